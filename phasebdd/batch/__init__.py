@@ -1,0 +1,1 @@
+"""Many models or variants in one run."""

@@ -1,0 +1,1 @@
+"""The methods that the diagram is compared with."""

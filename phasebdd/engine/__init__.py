@@ -1,0 +1,1 @@
+"""Decision diagrams, in Boolean vocabulary only. Knows nothing of phases or components."""

@@ -1,0 +1,1 @@
+"""Text to model and back, keeping each item's file and line."""

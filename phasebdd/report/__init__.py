@@ -1,0 +1,1 @@
+"""Results for a reader: terminal tables, plots and the HTML page."""

@@ -1,0 +1,1 @@
+"""The Esary-Ziehms transformation: checks become functions of independent pseudo-components."""
