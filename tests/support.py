@@ -15,7 +15,9 @@ SHARED = ROOT.parent / "shared"
 ARALIA = SHARED / "benchmarks" / "aralia"
 MISSIONS = SHARED / "benchmarks" / "missions"
 
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference models are not beside the checkout")
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the reference models are not beside the checkout"
+)
 needs_scram = pytest.mark.skipif(shutil.which("scram") is None, reason="SCRAM is not installed")
 
 

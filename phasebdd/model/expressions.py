@@ -109,7 +109,9 @@ def fold(
     """Reduce an expression from its names upward, without recursion."""
     if isinstance(expression, str):
         return leaf(str(expression))
-    stack: list[tuple[Operation, Iterator[Expression], list[T]]] = [(expression, iter(expression.operands), [])]
+    stack: list[tuple[Operation, Iterator[Expression], list[T]]] = [
+        (expression, iter(expression.operands), [])
+    ]
     while True:
         operation, remaining, done = stack[-1]
         for operand in remaining:

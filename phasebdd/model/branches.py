@@ -1,0 +1,154 @@
+"""The rule for a component that side-by-side branches share: it has one life, so they must age it alike."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from phasebdd.errors import Fault
+from phasebdd.model.expressions import Expression, names_in
+from phasebdd.model.laws import Law, Numbers
+from phasebdd.model.mission import Mission, Network, Phase
+from phasebdd.model.values import Number
+
+# Sums of durations such as 0.1 + 0.2 and 0.3 differ by rounding alone, and are the same moment.
+_ROUNDING = 1e-12
+
+
+def in_running_order(mission: Mission) -> list[Phase]:
+    """The mission's phases, each after the one that starts it, and otherwise in the model's order."""
+    by_name = {phase.name: phase for phase in mission.phases}
+    placed: dict[str, Phase] = {}
+    for phase in mission.phases:
+        waiting = []
+        name: str | None = phase.name
+        while name is not None and name not in placed:
+            waiting.append(name)
+            name = mission.predecessors[name]
+        placed.update((name, by_name[name]) for name in reversed(waiting))
+    return list(placed.values())
+
+
+def start_times(mission: Mission, numbers: Numbers) -> dict[str, Number]:
+    """When each of the mission's phases starts, on the mission's clock."""
+    starts: dict[str, Number] = {}
+    for phase in in_running_order(mission):
+        before = mission.predecessors[phase.name]
+        starts[phase.name] = 0.0 if before is None else starts[before] + numbers.durations[before]
+    return starts
+
+
+def expressions_of(definition: Expression | Network) -> list[Expression]:
+    """The expressions that a block or gate is made of."""
+    if not isinstance(definition, Network):
+        return [definition]
+    on_links = [link.needs for link in definition.links if link.needs is not None]
+    return [*on_links, *definition.nodes.values()]
+
+
+def components_read(mission: Mission, phase: Phase) -> list[str]:
+    """The components that the phase's structure names, itself or through blocks and gates."""
+    pending = [structure for structure in (phase.needs, phase.fails) if structure is not None]
+    seen: dict[str, None] = {}
+    while pending:
+        for name in names_in(pending.pop()):
+            if name not in seen:
+                seen[name] = None
+                definition = mission.blocks.get(name, mission.gates.get(name))
+                if definition is not None:
+                    pending.extend(expressions_of(definition))
+    return [name for name in seen if name in mission.components]
+
+
+def sharing_faults(mission: Mission, numbers: Numbers) -> Iterator[Fault]:
+    """A fault for each component, or common cause, that two branches read and would treat differently."""
+    if not mission.has_branches:
+        return
+    readers: dict[str, list[str]] = {}
+    for phase in mission.phases:
+        for name in components_read(mission, phase):
+            readers.setdefault(name, []).append(phase.name)
+    lives = [(f"component '{name}'", name, phases) for name, phases in readers.items()]
+    for name, group in mission.common_causes.items():
+        phases = [phase for member in group.members for phase in readers.get(member, ())]
+        if phases:
+            lives.append((f"common cause '{name}' ({', '.join(group.members)})", group.members[0], phases))
+    sharing = _Sharing(mission, numbers)
+    for label, component, phases in lives:
+        conflict = sharing.conflict(component, phases) if len(phases) > 1 else None
+        if conflict is not None:
+            one, other, trouble = conflict
+            cause = (
+                f"{label} is read by phases '{sharing.reader_from(one, phases)}' and "
+                f"'{sharing.reader_from(other, phases)}' on side-by-side branches, so it has one life, but {trouble}"
+            )
+            index = next(index for index, phase in enumerate(mission.phases) if phase.name == one)
+            yield Fault(cause, mission.locate("phases", index))
+
+
+class _Sharing:
+    """A branch counts, for a component, as far as the last phase on it that reads the component."""
+
+    def __init__(self, mission: Mission, numbers: Numbers) -> None:
+        self.before = mission.predecessors
+        self.phases = {phase.name: phase for phase in in_running_order(mission)}
+        self.numbers = numbers
+        self.starts = start_times(mission, numbers)
+
+    def conflict(self, component: str, readers: Sequence[str]) -> tuple[str, str, str] | None:
+        """Two phases on different branches, and what sets them at odds."""
+        law = self.numbers.laws[component]
+        rivals = self._parted(readers)
+        for name, rival in rivals.items():
+            if component in self.phases[name].renews:
+                return name, rival, f"'{name}' renews it"
+            if np.any(law.during(name).shock):
+                return name, rival, f"'{name}' shocks it"
+        paces = {name: self._pace(law, name) for name in rivals}
+        if len({np.asarray(pace).tobytes() for pace in paces.values()}) < 2:
+            return None
+        for one, other in combinations(rivals, 2):
+            differ = abs(paces[one] - paces[other]) > _ROUNDING * paces[one]
+            if np.any(differ) and np.any(differ & self._overlap(one, other)):
+                return one, other, f"'{one}' and '{other}' run at the same time and age it differently"
+        return None
+
+    def reader_from(self, phase: str, readers: Sequence[str]) -> str:
+        """The first of the readers that comes with or after this phase."""
+        return next(reader for reader in readers if phase in self._path_to(reader))
+
+    def _path_to(self, phase: str | None) -> Iterator[str]:
+        while phase is not None:
+            yield phase
+            phase = self.before[phase]
+
+    def _parted(self, readers: Sequence[str]) -> dict[str, str]:
+        """The phases between a fork and a reader, each with a phase of a rival branch."""
+        live: set[str] = set()
+        for reader in readers:
+            for name in self._path_to(reader):
+                if name in live:
+                    break
+                live.add(name)
+        ordered = [name for name in self.phases if name in live]
+        forks = Counter(self.before[name] for name in ordered)
+        rivals: dict[str, str] = {}
+        for name in ordered:
+            before = self.before[name]
+            if forks[before] > 1:
+                rivals[name] = next(n for n in ordered if n != name and self.before[n] == before)
+            elif before is not None and before in rivals:
+                rivals[name] = rivals[before]
+        return rivals
+
+    def _pace(self, law: Law, phase: str) -> Number:
+        during = law.during(phase)
+        return (during.rate if law.weibull is None else 1.0) * during.duty * self.numbers.stresses[phase]
+
+    def _overlap(self, one: str, other: str) -> np.ndarray:
+        starts, durations = self.starts, self.numbers.durations
+        end = np.minimum(starts[one] + durations[one], starts[other] + durations[other])
+        return np.asarray(end - np.maximum(starts[one], starts[other]) > _ROUNDING * end)
