@@ -1,0 +1,1 @@
+"""Measures phasebdd against its peers and its targets. Run `python -m benchmarks --help`."""
