@@ -41,6 +41,16 @@ class Graph:
         self.variables.append(literal)
         return literal
 
+    def with_same_variables(self) -> Graph:
+        """A graph with as many variables as this one, and no gates."""
+        graph = Graph()
+        count = len(self.variables)
+        graph.kinds += [VARIABLE] * count
+        graph.operands += [()] * count
+        graph.arguments += range(count)
+        graph.variables += range(2, 2 + 2 * count, 2)
+        return graph
+
     def all_of(self, literals: Iterable[int]) -> int:
         operands = dict.fromkeys(literals)
         if FALSE in operands:

@@ -1,0 +1,1 @@
+"""The BDD packages that build diagrams, behind one narrow interface."""

@@ -1,0 +1,67 @@
+"""Which kernel builds the diagrams: the one that was asked for, or the best that can be loaded."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Callable
+from functools import partial
+from importlib.machinery import ExtensionFileLoader
+from typing import NamedTuple
+
+from phasebdd.engine.kernels import cudd
+from phasebdd.engine.kernels.interface import Kernel
+from phasebdd.engine.kernels.wrapped import DdKernel, OxiddKernel
+from phasebdd.errors import ModelError, suggestion
+
+KERNELS = ("cudd", "oxidd", "autoref")
+"""Best first."""
+
+
+class KernelChoice(NamedTuple):
+    name: str
+    open: Callable[[int], Kernel]
+    """Makes a manager with that many levels."""
+
+
+def choose_kernel(name: str | None = None) -> KernelChoice:
+    """The kernel of this name, or of the name in PHASEBDD_KERNEL, or else the best one."""
+    name = name or os.environ.get("PHASEBDD_KERNEL")
+    if name and name not in KERNELS:
+        hint = suggestion(str(name), KERNELS)
+        raise ModelError(f"unknown kernel '{name}': the kernels are {', '.join(KERNELS)}{hint}")
+    causes = []
+    for candidate in (name,) if name else KERNELS:
+        try:
+            return KernelChoice(candidate, _opener(candidate))
+        except (ImportError, OSError) as error:
+            causes.append(f"the kernel '{candidate}' cannot be loaded: {error}")
+    raise ModelError("; ".join(causes))
+
+
+def _opener(name: str) -> Callable[[int], Kernel]:
+    if name == "oxidd":
+        importlib.import_module("oxidd")
+        return partial(OxiddKernel, importlib.import_module("oxidd.bcdd"))
+    if name == "cudd":
+        path = _cudd_extension()
+        library = cudd.load(path) if path else None
+        if library is not None:
+            return partial(cudd.CuddKernel, library)
+    return partial(DdKernel, importlib.import_module(f"dd.{name}"))
+
+
+def _cudd_extension() -> str | None:
+    """The file that `import dd.cudd` would load, found without importing dd. None if in doubt."""
+    if sys.modules.get("dd.cudd", True) is None:
+        return None
+    package = importlib.util.find_spec("dd")
+    if package is None:
+        return None
+    for finder in sys.meta_path:
+        spec = finder.find_spec("dd.cudd", package.submodule_search_locations)
+        if spec is not None:
+            return spec.origin if isinstance(spec.loader, ExtensionFileLoader) else None
+    return None
