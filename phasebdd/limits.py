@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 import math
+import mmap
+import os
+import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
+from pathlib import Path
 
 from phasebdd.errors import LimitError, ModelError
 
@@ -15,22 +20,52 @@ Progress = Callable[[int, int], None]
 """Called with the work done and the work in all."""
 
 DEFAULT_MEMORY_SHARE = 0.5
+ADVICE = "or get guaranteed bounds with 'evaluate --method bounds --timeout SECONDS'"
 _SECONDS_BETWEEN_MEMORY_READINGS = 0.02
-_ADVICE = "or get guaranteed bounds with 'evaluate --method bounds --timeout SECONDS'"
 
 
-def resident_memory() -> int:
-    """The bytes that this process holds in memory."""
+def resident_memory(pid: int | None = None) -> int:
+    """The bytes that a process holds in memory: this one unless given, and 0 for one that has ended."""
+    # Reading the file spares every small job the import of psutil.
+    with suppress(OSError), open(f"/proc/{pid or 'self'}/statm", "rb", buffering=0) as file:  # noqa: PTH123
+        return int(file.read().split()[1]) * mmap.PAGESIZE
     import psutil
 
-    return int(psutil.Process().memory_info().rss)
+    try:
+        return int(psutil.Process(pid).memory_info().rss)
+    except psutil.Error:
+        return 0
 
 
+@functools.cache
 def default_max_memory() -> int:
-    """A limit that leaves the machine room to breathe."""
+    """A limit that leaves the machine, or the container, room to breathe."""
+    return int(min([_physical_memory(), *container_limits()]) * DEFAULT_MEMORY_SHARE)
+
+
+def _physical_memory() -> int:
+    if sys.platform == "linux":
+        return os.sysconf("SC_PHYS_PAGES") * mmap.PAGESIZE
     import psutil
 
-    return int(psutil.virtual_memory().total * DEFAULT_MEMORY_SHARE)
+    return int(psutil.virtual_memory().total)
+
+
+def container_limits(root: Path = Path("/")) -> Iterator[int]:
+    """The memory limits of this process's control group, of either version, and of the groups around it."""
+    try:
+        memberships = (root / "proc/self/cgroup").read_text(errors="replace").splitlines()
+    except OSError:
+        return
+    for membership in memberships:
+        controllers, _, group = membership.partition(":")[2].partition(":")
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        mount, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
+        innermost = Path(group.lstrip("/"))
+        for folder in (innermost, *innermost.parents):
+            with suppress(OSError, ValueError):  # the group is hidden from here, or its limit is "max"
+                yield int((root / "sys/fs/cgroup" / mount / folder / name).read_text())
 
 
 @dataclass
@@ -50,11 +85,11 @@ class Budget:
         return self.max_memory - resident_memory()
 
     def out_of_time(self) -> LimitError:
-        return LimitError(f"the time limit of {self.timeout:g} s was reached; raise --timeout, {_ADVICE}")
+        return LimitError(f"the time limit of {self.timeout:g} s was reached; raise --timeout, {ADVICE}")
 
     def out_of_memory(self) -> LimitError:
         megabytes = self.max_memory / 1e6
-        return LimitError(f"the memory limit of {megabytes:.0f} MB was reached; raise --max-memory, {_ADVICE}")
+        return LimitError(f"the memory limit of {megabytes:.0f} MB was reached; raise --max-memory, {ADVICE}")
 
     def check(self) -> None:
         now = time.monotonic()

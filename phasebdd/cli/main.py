@@ -1,0 +1,145 @@
+"""The entry point: finds the command, runs it, and turns every way of ending into an exit status."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from phasebdd.cli import console, watchdog
+from phasebdd.cli.console import Status
+from phasebdd.errors import LimitError, ModelError
+from phasebdd.version import __version__
+
+COMMANDS = (
+    "evaluate",
+    "check",
+    "example",
+    "batch",
+    "importance",
+    "cutsets",
+    "compare",
+    "formula",
+    "curve",
+    "sweep",
+    "uncertainty",
+    "report",
+    "convert",
+    "schema",
+)
+"""Each is the function `command` of the module of that name, which imports the library only when called."""
+
+# A batch watches its own workers, and the other two read no model.
+_UNWATCHED = ("batch", "example", "schema")
+_THREAD_POOLS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def main() -> None:
+    """Run the command line as the whole work of this process."""
+    # Nothing here gains from BLAS's threads, and starting them slows the import of NumPy.
+    for variable in _THREAD_POOLS:
+        os.environ.setdefault(variable, "1")
+    console.prepare_streams()
+    arguments = sys.argv[1:]
+    try:
+        if arguments and arguments[0] in COMMANDS and arguments[0] not in _UNWATCHED:
+            watchdog.start()
+        status = run(arguments)
+    except KeyboardInterrupt:
+        status = Status.INTERRUPTED
+    console.drop_unwritable_output()
+    sys.exit(status)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command inside the calling process, with no watchdog, and give its exit status."""
+    try:
+        application(arguments[:1])(list(arguments), prog_name="phasebdd", windows_expand_args=False)
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except OSError as error:  # help that could not be written
+        return _explain(error)
+    return Status.DONE
+
+
+def application(wanted: Sequence[str] = ()) -> typer.Typer:
+    """The commands that are `wanted`, or all of them if none is known."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_root)
+    for name in [name for name in COMMANDS if name in wanted] or COMMANDS:
+        if importlib.util.find_spec(f"phasebdd.cli.{name}") is not None:
+            app.command(name)(_with_status(importlib.import_module(f"phasebdd.cli.{name}").command))
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        console.write(f"phasebdd {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exact reliability of phased missions.
+
+    'phasebdd example' lists models to start from, and 'phasebdd COMMAND --help' explains a command.
+    """
+
+
+def _with_status(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**options: Any) -> None:
+        try:
+            command(**options)
+            sys.stdout.flush()
+        except (typer.Exit, typer.BadParameter):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("PHASEBDD_DEBUG"):
+                raise
+            raise typer.Exit(_explain(error)) from None
+
+    return guarded
+
+
+def _explain(error: BaseException) -> Status:
+    """Say on standard error what ended the command, and give the exit status for it."""
+    match error:
+        case KeyboardInterrupt():
+            console.tell("interrupted")
+            return Status.INTERRUPTED
+        case BrokenPipeError():
+            return Status.DONE
+        case ModelError():
+            for fault in error.faults:
+                console.complain(str(fault))
+            return Status.WRONG
+        case LimitError():
+            console.complain(str(error))
+            return Status.LIMIT
+        case MemoryError():
+            console.complain("the machine ran out of memory; set --max-memory below what is free")
+            return Status.LIMIT
+        case OSError():
+            console.complain(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+            return Status.WRONG
+    console.complain(
+        f"phasebdd itself failed ({type(error).__name__}: {error}); "
+        "please report this, with the details that PHASEBDD_DEBUG=1 prints"
+    )
+    return Status.BUG

@@ -1,0 +1,190 @@
+"""The options that commands share, and the one way in which they load a model and work on it.
+
+def command(models: Models, changes: Changes = None, top: Top = None, mission_time: MissionTime = None,
+            timeout: Timeout = None, max_memory: MaxMemory = None, as_json: AsJson = False) -> None:
+    with loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
+        answer = ...
+    console.warn(answer.warnings)  # print after the block, when the progress bar has gone
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from phasebdd import limits
+from phasebdd.cli import progress, watchdog
+from phasebdd.errors import ModelError
+
+if TYPE_CHECKING:
+    from phasebdd.analysis.requirements import Requirement
+    from phasebdd.model.mission import Mission
+
+_AMOUNT = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*")
+_SECONDS = {"": 1, "s": 1, "sec": 1, "ms": 1e-3, "m": 60, "min": 60, "h": 3600}
+_BYTES = {"": 1, "b": 1} | {
+    prefix + suffix: base**power
+    for power, prefix in enumerate("kmgt", 1)
+    for suffix, base in (("", 1000), ("b", 1000), ("i", 1024), ("ib", 1024))
+}
+_SMALLEST_BARE_SIZE = 1e6
+
+
+def _amount(text: str, units: dict[str, float] | dict[str, int], examples: str) -> float:
+    match = _AMOUNT.fullmatch(text.lower())
+    if match is None or match[2] not in units or not 0 < float(match[1]) * units[match[2]] < math.inf:
+        raise typer.BadParameter(f"{text!r} is not an amount above 0, such as {examples}")
+    return float(match[1]) * units[match[2]]
+
+
+def parse_seconds(text: str) -> float:
+    return _amount(text, _SECONDS, "60, 90s or 5min")
+
+
+def parse_size(text: str) -> int:
+    size = _amount(text, _BYTES, "500MB or 2GB")
+    if size < _SMALLEST_BARE_SIZE and not text.strip()[-1].isalpha():
+        raise typer.BadParameter(f"{text!r} needs a unit, as in 500MB or 2GB")
+    return math.ceil(size)
+
+
+Models = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="MODEL",
+        help="One YAML, JSON, TOML or Galileo file, or the Open-PSA files of one model.",
+        show_default=False,
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help="Change a parameter, as in pump.rate=2e-4 or 'climb.duration=20 min'. Repeatable.",
+    ),
+]
+Top = Annotated[
+    str | None, typer.Option("--top", metavar="NAME", help="The top gate, if a fault tree has several.")
+]
+MissionTime = Annotated[
+    str | None,
+    typer.Option("--mission-time", metavar="TIME", help="A fault tree's mission time; 8760 h unless given."),
+]
+Timeout = Annotated[
+    float | None,
+    typer.Option("--timeout", metavar="SECONDS", parser=parse_seconds, help="Give up after this long."),
+]
+MaxMemory = Annotated[
+    int | None,
+    typer.Option(
+        "--max-memory",
+        metavar="SIZE",
+        parser=parse_size,
+        help="Give up beyond this much memory, as in 2GB; half of the machine's unless given.",
+    ),
+]
+Method = Annotated[
+    str,
+    typer.Option(
+        "--method",
+        metavar="NAME",
+        help="bdd is exact; bounds encloses the answer within --timeout; "
+        "'phasebdd compare' shows the classical methods.",
+    ),
+]
+ImmediateAbort = Annotated[
+    bool,
+    typer.Option("--immediate-abort", help="Start an abort at the moment of failure, not at the next check."),
+]
+Samples = Annotated[int | None, typer.Option("--samples", metavar="N", help="How many missions to simulate.")]
+Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="The seed of the random numbers.")]
+Kernel = Annotated[
+    str | None,
+    typer.Option("--kernel", metavar="NAME", help="cudd, oxidd or autoref; the best installed unless given."),
+]
+Requirements = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--require",
+        metavar="CONDITION",
+        help="Exit with status 1 unless it holds, as in 'unreliability <= 1e-6'. Repeatable.",
+    ),
+]
+
+
+@contextmanager
+def working(timeout: float | None, max_memory: int | None) -> Iterator[None]:
+    """Hold the block to the limits, whatever it is doing, and show its progress on a terminal."""
+    with (
+        progress.ticking_bar("Working") as bar,
+        limits.limited(timeout=timeout, max_memory=max_memory, progress=bar.update) as budget,
+        watchdog.watching(budget),
+    ):
+        yield
+
+
+@contextmanager
+def loaded(
+    models: Sequence[str],
+    changes: Sequence[str] | None,
+    top: str | None,
+    mission_time: str | None,
+    timeout: float | None,
+    max_memory: int | None,
+) -> Iterator[Mission]:
+    """The model with its changes, for a block that is `working`."""
+    with working(timeout, max_memory):
+        yield load_model(models, changes, top, mission_time)
+
+
+def load_model(
+    models: Sequence[str], changes: Sequence[str] | None, top: str | None, mission_time: str | None
+) -> Mission:
+    from phasebdd.formats.loading import load
+
+    mission = load(*models, top=top, mission_time=parse_mission_time(mission_time))
+    if not changes:
+        return mission
+    from phasebdd.batch.settings import with_settings
+
+    return with_settings(mission, parse_changes(changes))
+
+
+def parse_mission_time(text: str | None) -> float | None:
+    """The value of --mission-time, in hours."""
+    if text is None:
+        return None
+    from phasebdd.model.quantities import parse_quantity
+
+    try:
+        return parse_quantity(text, "duration", "h")
+    except (ModelError, ValueError) as error:
+        raise ModelError(f"--mission-time: {error}") from None
+
+
+def parse_changes(changes: Sequence[str] | None) -> dict[str, str]:
+    """The values of --set by their paths, still as text, since their units depend on the model."""
+    values: dict[str, str] = {}
+    for change in changes or ():
+        path, _, value = (part.strip() for part in change.rpartition("="))
+        if not path or not value:
+            raise ModelError(f"--set takes PATH=VALUE, as in pump.rate=2e-4, not '{change}'")
+        if path in values:
+            raise ModelError(f"--set changes '{path}' twice")
+        values[path] = value
+    return values
+
+
+def parse_requirements(conditions: Sequence[str] | None) -> list[Requirement]:
+    if not conditions:
+        return []
+    from phasebdd.analysis.requirements import parse_requirement
+
+    return [parse_requirement(condition) for condition in conditions]
