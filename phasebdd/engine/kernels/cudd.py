@@ -21,6 +21,8 @@ from phasebdd.limits import checkpoint
 _SIGNATURES = {
     "Cudd_Init": (c_void_p, c_uint, c_uint, c_uint, c_uint, c_size_t),
     "Cudd_Quit": (None, c_void_p),
+    "Cudd_SetLooseUpTo": (None, c_void_p, c_uint),
+    "Cudd_SetMaxCacheHard": (None, c_void_p, c_uint),
     "Cudd_ReadOne": (c_void_p, c_void_p),
     "Cudd_ReadKeys": (c_uint, c_void_p),
     "Cudd_ReadDead": (c_uint, c_void_p),
@@ -58,7 +60,9 @@ class CuddKernel(Kernel):
 
     def __init__(self, library: ctypes.CDLL, levels: int) -> None:
         self._library = library
-        self._manager = library.Cudd_Init(levels, 0, 8, 1024, 1 << 32)
+        self._manager = library.Cudd_Init(levels, 0, 8, 1024, 1 << 16)
+        library.Cudd_SetLooseUpTo(self._manager, 1 << 22)
+        library.Cudd_SetMaxCacheHard(self._manager, 1 << 20)
         if not self._manager:
             raise MemoryError
         self.true = library.Cudd_ReadOne(self._manager)
