@@ -1,0 +1,27 @@
+"""A mission from the keys of a native file, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from phasebdd.errors import ModelError
+from phasebdd.formats.document_reading import fields_of
+from phasebdd.formats.document_writing import document_of
+from phasebdd.model.findings import Findings
+from phasebdd.model.mission import Mission
+from phasebdd.model.validation import assemble
+from phasebdd.model.wording import described
+
+
+def mission_from_dict(document: Mapping[str, Any]) -> Mission:
+    """The mission that a document describes. The document is neither kept nor changed."""
+    if not isinstance(document, Mapping):
+        raise ModelError(f"a model is a mapping with keys such as 'phases', not {described(document)}")
+    findings = Findings()
+    return assemble(fields_of(document, findings), findings)
+
+
+def mission_to_dict(mission: Mission) -> dict[str, Any]:
+    """The document that describes a mission, with every number a plain one in the mission's `time_unit`."""
+    return document_of(mission, with_units=False)
