@@ -48,7 +48,7 @@ class Requirement:
         """The verdict on `result.to_dict()`. Raises `ModelError` if the result has no such number."""
         figures = figures_of(document)
         path = _by_name(self.path, document, figures)
-        twin = _complement(path)
+        twin = complement_of(path)
         if twin in figures and 0 <= 1 - self.limit < _TOO_NEAR_ONE_FOR_A_FLOAT:
             mirrored = self.operator.translate(str.maketrans("<>", "><"))
             return self._judge(twin, mirrored, float(1 - self.limit), _evidence(twin, document, figures))
@@ -102,7 +102,8 @@ def _by_name(path: str, document: Document, figures: dict[str, float]) -> str:
     return named
 
 
-def _complement(path: str) -> str | None:
+def complement_of(path: str) -> str | None:
+    """The path of 1 minus the number at this path, if a result may have one."""
     if path == "crew.safety":
         return "crew.lost"
     owner, dot, key = path.rpartition(".")

@@ -13,6 +13,11 @@ from phasebdd.errors import LimitError
 
 SECONDS_BETWEEN_LOOKS = 0.02
 
+# Nothing here gains from BLAS's threads, and starting them slows the import of NumPy.
+ONE_BLAS_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
 # The work gets this margin to stop by itself, which is tidier and keeps its process.
 _SPARE_SECONDS = 0.5
 _SPARE_MEMORY_SHARE = 0.1

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
+from phasebdd.batch.supervision import ONE_BLAS_THREAD
 from phasebdd.cli import console, watchdog
 from phasebdd.cli.console import Status
 from phasebdd.errors import LimitError, ModelError
@@ -37,14 +38,11 @@ COMMANDS = (
 
 # A batch watches its own workers, and the other two read no model.
 _UNWATCHED = ("batch", "example", "schema")
-_THREAD_POOLS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def main() -> None:
     """Run the command line as the whole work of this process."""
-    # Nothing here gains from BLAS's threads, and starting them slows the import of NumPy.
-    for variable in _THREAD_POOLS:
-        os.environ.setdefault(variable, "1")
+    os.environ.update(ONE_BLAS_THREAD | dict(os.environ))
     console.prepare_streams()
     arguments = sys.argv[1:]
     try:
