@@ -1,0 +1,186 @@
+"""A mission compiled once, to be evaluated with any numbers."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from phasebdd.analysis.measures import Measures, wanted_roots
+from phasebdd.analysis.result import DiagramSize, Result, map_numbers
+from phasebdd.analysis.warnings import model_warnings
+from phasebdd.engine.diagram import Indices
+from phasebdd.errors import ModelError
+from phasebdd.limits import checkpoint, limited
+from phasebdd.model.changes import changes_structure, find_parameter, value_at, with_changes
+from phasebdd.model.laws import Numbers
+from phasebdd.model.mission import Mission
+from phasebdd.model.resolving import resolve
+from phasebdd.model.values import Array, Number
+from phasebdd.transform.plan import Plan
+from phasebdd.transform.structures import Structures
+from phasebdd.transform.timeline import Fractions
+
+_SLOW_KERNEL = (
+    "Neither CUDD nor OxiDD is in use, so the diagram was built in pure Python (dd.autoref), which is slow "
+    "and limited in depth; 'pip install oxidd' mends that."
+)
+_SPARE_PLANS = 4
+
+
+class CompiledMission:
+    """A mission's diagram, ready for other numbers. `phasebdd.compile` makes one."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        *,
+        kernel: str | None = None,
+        checks: Fractions | None = None,
+        reduce: bool | None = None,
+    ) -> None:
+        self.mission = mission
+        self._kernel, self._checks, self._reduce = kernel, checks, reduce
+        self._structures = Structures(mission)
+        self._spare_plans: deque[Plan] = deque(maxlen=_SPARE_PLANS)
+        with limited():
+            numbers = resolve(mission)
+            self._plan = self._plan_for(numbers)
+            self._as_stated = self._solve(self._plan, numbers)
+
+    def evaluate(self, changes: Mapping[str, ArrayLike] | None = None) -> Result:
+        """The result with other values at some parameter paths, such as `{"pump.rate": rates}`.
+
+        Arrays broadcast against each other, and every number of the result takes their shape. It always
+        equals a fresh evaluation: values that the diagram does not suit get a diagram of their own.
+        """
+        shape, columns = _as_columns(changes or {})
+        count = int(np.prod(shape))
+        with limited():
+            if not columns or count == 0:
+                parts = [(np.arange(count), self._as_stated)]
+            else:
+                parts = list(self._solve_columns(columns, count))
+
+        def gather(*pieces: Array) -> Number:
+            whole = np.empty(count)
+            for (places, _), piece in zip(parts, pieces, strict=True):
+                whole[places] = piece
+            return whole.reshape(shape)
+
+        def single(piece: Array) -> Number:
+            return float(piece[0])
+
+        result: Result = map_numbers(gather if shape else single, *(part for _, part in parts))
+        return result
+
+    def _solve_columns(self, columns: Mapping[str, Number], count: int) -> Iterator[tuple[Indices, Result]]:
+        """Results for some of the variants at a time, with their places."""
+        structural = [path for path in columns if changes_structure(self.mission, path)]
+        if structural:
+            yield from self._solve_by_structure(columns, structural, count)
+            return
+        self._check_new_keys(columns)
+        at_once = self._plan.columns_at_once
+        for start in range(0, count, at_once):
+            places, plan = np.arange(start, min(count, start + at_once)), self._plan
+            while True:
+                checkpoint()
+                numbers = resolve(self.mission, _pick(columns, places))
+                fits = plan.fits(numbers)
+                if fits.all():
+                    yield places, self._solve(plan, numbers)
+                    break
+                if fits.any():
+                    yield places[fits], self._solve(plan, resolve(self.mission, _pick(columns, places[fits])))
+                places = places[~fits]
+                plan = self._spare_plan(resolve(self.mission, _pick(columns, places[:1])))
+
+    def _solve_by_structure(
+        self, columns: Mapping[str, Number], structural: list[str], count: int
+    ) -> Iterator[tuple[Indices, Result]]:
+        table = np.stack([np.broadcast_to(columns[path], count) for path in structural], axis=1)
+        settings, which = np.unique(table, axis=0, return_inverse=True)
+        others = {path: column for path, column in columns.items() if path not in structural}
+        for index, setting in enumerate(settings):
+            mission = with_changes(self.mission, dict(zip(structural, setting.tolist(), strict=True)))
+            compiled = CompiledMission(mission, kernel=self._kernel, checks=self._checks, reduce=self._reduce)
+            places = np.flatnonzero(which.ravel() == index)
+            if not others:
+                yield places, compiled._as_stated
+                continue
+            for inner, result in compiled._solve_columns(_pick(others, places), len(places)):
+                yield places[inner], result
+
+    def _check_new_keys(self, columns: Mapping[str, Number]) -> None:
+        """A key that the model does not state may not suit it, as a rate does not suit a Weibull life."""
+        if any(value_at(self.mission, find_parameter(self.mission, path)) is None for path in columns):
+            with_changes(self.mission, {path: float(np.max(column)) for path, column in columns.items()})
+
+    def _spare_plan(self, numbers: Numbers) -> Plan:
+        for plan in tuple(self._spare_plans):
+            if plan.fits(numbers).all():
+                return plan
+        plan = self._plan_for(numbers)
+        self._spare_plans.append(plan)
+        return plan
+
+    def _plan_for(self, numbers: Numbers) -> Plan:
+        return Plan(
+            self._structures,
+            numbers,
+            wanted_roots,
+            checks=self._checks,
+            kernel=self._kernel,
+            reduce=self._reduce,
+        )
+
+    def _solve(self, plan: Plan, numbers: Numbers) -> Result:
+        result = Measures(self.mission, numbers, plan.outcomes, *plan.solve(numbers)).result()
+        diagrams = plan.workshop.diagrams
+        kernel = max(diagrams, key=lambda diagram: diagram.nodes).kernel
+        size = DiagramSize(kernel, sum(d.variables for d in diagrams), sum(d.nodes for d in diagrams))
+        return replace(
+            result, diagram=size, warnings=(*self._warnings, *[_SLOW_KERNEL] * (kernel == "autoref"))
+        )
+
+    @cached_property
+    def _warnings(self) -> list[str]:
+        return model_warnings(self.mission, self._structures)
+
+
+def compile_mission(
+    mission: Mission, *, kernel: str | None = None, checks: Fractions | None = None
+) -> CompiledMission:
+    """The mission's diagram, with the phases in `checks` checked at those fractions in place of their steps."""
+    return CompiledMission(mission, kernel=kernel, checks=checks)
+
+
+def _as_columns(changes: Mapping[str, ArrayLike]) -> tuple[tuple[int, ...], dict[str, Number]]:
+    """The shape that the values broadcast to, and each as one number or a flat array of that size."""
+    arrays = {}
+    for path, value in changes.items():
+        try:
+            array = np.asarray(value)
+        except ValueError:
+            array = np.asarray(None)
+        if array.dtype.kind not in "iuf" or np.ma.is_masked(value):
+            raise ModelError(f"'{path}' must be set to a number or an array of numbers, not {value!r}")
+        arrays[path] = array.astype(np.float64, copy=False)
+    try:
+        shape = np.broadcast_shapes(*{array.shape for array in arrays.values()})
+    except ValueError:
+        shapes = ", ".join(f"'{path}' {array.shape}" for path, array in arrays.items() if array.shape)
+        raise ModelError(f"the shapes of the arrays do not broadcast: {shapes}") from None
+    return shape, {
+        path: np.broadcast_to(array, shape).ravel() if array.shape else float(array)
+        for path, array in arrays.items()
+    }
+
+
+def _pick(columns: Mapping[str, Number], places: Indices) -> dict[str, Number]:
+    return {path: c[places] if isinstance(c, np.ndarray) else c for path, c in columns.items()}

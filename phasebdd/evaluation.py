@@ -1,0 +1,93 @@
+"""The library's two ways in: `evaluate`, by any method, and `compile`."""
+
+from __future__ import annotations
+
+from phasebdd.analysis.compiled import CompiledMission, compile_mission
+from phasebdd.analysis.result import Result
+from phasebdd.errors import ModelError, suggestion
+from phasebdd.limits import limited
+from phasebdd.model.mission import Mission
+
+
+def evaluate(
+    mission: Mission,
+    *,
+    method: str = "bdd",
+    immediate_abort: bool = False,
+    samples: int | None = None,
+    seed: int | None = None,
+    kernel: str | None = None,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+) -> Result:
+    """Every result that the mission defines.
+
+    `method` is "bdd", which is exact, or "bounds", "simulation", "keim" or one of the classical methods.
+    `immediate_abort` starts an abort at the moment of failure, not at the next check. `samples` and `seed`
+    are for "simulation". `timeout` is in seconds and `max_memory` in bytes; reaching either raises
+    `LimitError`, except that "bounds" then returns what it has.
+
+    >>> mission = Mission.from_dict({"components": {"a": {"probability": 0.25}},
+    ...                              "phases": [{"name": "only", "needs": "a"}]})
+    >>> round(evaluate(mission).reliability, 12)
+    0.75
+    """
+    _expect_mission(mission)
+    options = (
+        ("immediate-abort", immediate_abort or None, "bdd"),
+        ("kernel", kernel, "bdd"),
+        ("samples", samples, "simulation"),
+        ("seed", seed, "simulation"),
+    )
+    for option, value, suits in options:
+        if value is not None and method != suits:
+            raise ModelError(f"--{option} goes with the method '{suits}', not with '{method}'")
+    with limited(timeout=timeout, max_memory=max_memory):
+        if immediate_abort:
+            from phasebdd.analysis.immediate_abort import evaluate_immediate_abort
+
+            return evaluate_immediate_abort(mission, kernel=kernel)
+        if method == "bdd":
+            return compile_mission(mission, kernel=kernel).evaluate()
+        if method == "simulation":
+            from phasebdd.classical.simulation import simulate
+
+            return simulate(mission, samples=samples, seed=seed)
+        return _by_other_method(mission, method)
+
+
+def compile(
+    mission: Mission,
+    *,
+    kernel: str | None = None,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+) -> CompiledMission:
+    """Build the mission's diagram once, to evaluate it with many sets of numbers. The limits are for the build."""
+    _expect_mission(mission)
+    with limited(timeout=timeout, max_memory=max_memory):
+        return compile_mission(mission, kernel=kernel)
+
+
+def _expect_mission(mission: object) -> None:
+    if not isinstance(mission, Mission):
+        raise ModelError(f"a Mission is needed, not {type(mission).__name__}; phasebdd.load reads a file")
+
+
+def _by_other_method(mission: Mission, method: str) -> Result:
+    if method == "bounds":
+        from phasebdd.analysis.bounds import bound_unreliability
+
+        return bound_unreliability(mission)
+    if method == "keim":
+        from phasebdd.classical.keim import keim
+
+        return keim(mission)
+    from phasebdd.classical.methods import METHODS
+
+    if method not in METHODS:
+        known = list(dict.fromkeys(["bdd", "bounds", "simulation", "keim", *METHODS]))
+        raise ModelError(
+            f"there is no method '{method}' (there are {', '.join(known)}){suggestion(method, known)}"
+        )
+    return METHODS[method](mission)

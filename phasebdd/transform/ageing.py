@@ -1,0 +1,152 @@
+"""The cumulative hazard that a component meets in each stretch of its life."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from phasebdd.engine.diagram import Table
+from phasebdd.model.laws import Law, Numbers, PhaseLaw
+from phasebdd.model.values import Array, Number
+from phasebdd.transform.timeline import Cuts, Timeline
+
+
+class Ageing:
+    """A timeline with numbers put in. Tables have a column for each variant in each of the given slides.
+
+    Hazards are added up, never taken from one another, so a short stretch late in life keeps its digits.
+    """
+
+    def __init__(self, timeline: Timeline, numbers: Numbers, slides: range = range(1)) -> None:
+        self.timeline = timeline
+        self.numbers = numbers
+        self._slides = slides
+        self.columns = len(slides) * numbers.size
+        self._exposure = np.empty((len(timeline.moments), self.columns))
+        self._openings: dict[str, list[int]] = {}
+        self._moments: dict[str, list[int]] = {}
+        for index, moment in enumerate(timeline.moments):
+            name, share = moment.phase.name, moment.share
+            if isinstance(share, np.ndarray):
+                share = np.repeat(share[slides.start : slides.stop], numbers.size)
+            self._exposure[index] = self.spread(numbers.durations[name] * numbers.stresses[name]) * share
+            self._moments.setdefault(name, []).append(index)
+            if moment.opens:
+                self._openings.setdefault(name, []).append(index)
+        self._exposures: dict[Cuts, Table] = {}
+
+    def spread(self, number: Number) -> Number:
+        """A number of the mission, repeated for each slide."""
+        if len(self._slides) == 1 or not isinstance(number, np.ndarray):
+            return number
+        return np.tile(number, len(self._slides))
+
+    def hazards(self, component: str, cuts: Cuts, renewals: frozenset[str]) -> Table:
+        """For each stretch, -ln of the chance of surviving it, given that the component reached it."""
+        law = self.numbers.laws[component]
+        if law.weibull is None and not law.phases and law.repair_rate is None and not renewals:
+            return self._steady_hazards(law, cuts)
+        gains = self._exposure * self._by_moment(law, lambda during: during.duty)
+        counted = self._counted(cuts)
+        gained = gains[cuts.moments] * counted
+        if law.weibull is None:
+            met = gained * self._by_moment(law, lambda during: during.rate)[cuts.moments]
+        else:
+            steady = not law.phases and not renewals
+            ages = self._steady_ages * self.spread(law.usual.duty) if steady else self._ages(gains, renewals)
+            start = ages[cuts.moments] + gains[cuts.moments] * (1.0 - counted)
+            met = _weibull_hazard(start, gained, *map(self.spread, law.weibull))
+        met += self._shocks(law, renewals)[cuts.moments]
+        first = self.timeline.moments[0].phase
+        if first.repair and law.repair_rate is not None:
+            met[cuts.moments == 0] = self._readiness_hazard(law, law.repair_rate, renewals)
+        return np.add.reduceat(met, cuts.offsets, axis=0)
+
+    def _steady_hazards(self, law: Law, cuts: Cuts) -> Table:
+        if cuts not in self._exposures:
+            pieces = self._exposure[cuts.moments] * self._counted(cuts)
+            self._exposures[cuts] = np.add.reduceat(pieces, cuts.offsets, axis=0)
+        hazards = self._exposures[cuts] * self.spread(law.usual.rate * law.usual.duty)
+        if isinstance(law.start, np.ndarray) or law.start:
+            for index, stretch in enumerate(cuts.stretches):
+                if stretch.previous is None:
+                    hazards[index] += self.spread(law.start)
+        return hazards
+
+    def _by_moment(self, law: Law, pick: Callable[[PhaseLaw], Number]) -> Table:
+        table = np.empty_like(self._exposure)
+        table[:] = self.spread(pick(law.usual))
+        for name, during in law.phases.items():
+            table[self._moments.get(name, [])] = self.spread(pick(during))
+        return table
+
+    def _shocks(self, law: Law, renewals: frozenset[str]) -> Table:
+        shocks = np.zeros_like(self._exposure)
+        for name, during in law.phases.items():
+            shocks[self._openings.get(name, [])] = self.spread(during.shock)
+        if self.timeline.moments[0].phase.name not in renewals:
+            shocks[0] += self.spread(law.start)
+        return shocks
+
+    def _counted(self, cuts: Cuts) -> Number:
+        """The share of each moment's time that its stretch covers: all, unless another branch cut it."""
+        if all(stretch.since is None for stretch in cuts.stretches):
+            return 1.0
+        counted = np.ones((len(cuts.moments), self.columns))
+        for offset, stretch in zip(cuts.offsets, cuts.stretches, strict=True):
+            if stretch.since is not None:
+                moments = list(stretch.moments)
+                starts = self._clock[[self.timeline.moments[moment].before or 0 for moment in moments]]
+                ends, cut = self._clock[moments], self._clock[stretch.since]
+                share = counted[offset : offset + len(moments)]
+                np.divide(ends - cut, ends - starts, out=share, where=(starts < cut) & (cut < ends))
+                share[(ends <= cut) & (starts < cut)] = 0.0
+        return counted
+
+    @cached_property
+    def _clock(self) -> Table:
+        return self.timeline.clock(self.numbers)
+
+    @cached_property
+    def _steady_ages(self) -> Table:
+        return self._ages(self._exposure, frozenset())
+
+    def _ages(self, gains: Table, renewals: frozenset[str]) -> Table:
+        """The age at which each moment's time starts."""
+        ages = np.zeros_like(gains)
+        for index, moment in enumerate(self.timeline.moments):
+            if moment.before is not None and not (moment.opens and moment.phase.name in renewals):
+                ages[index] = ages[moment.before] + gains[moment.before]
+        return ages
+
+    def _readiness_hazard(self, law: Law, repair_rate: Number, renewals: frozenset[str]) -> Array:
+        """-ln of the two-state availability at the end of the readiness phase."""
+        name = self.timeline.moments[0].phase.name
+        during = law.during(name)
+        failures = self._exposure[0] * self.spread(during.rate * during.duty)
+        repairs = self.spread(repair_rate * self.numbers.durations[name])
+        events = failures + repairs
+        settled = np.divide(-np.expm1(-events), events, out=np.ones_like(events), where=events > 0)
+        start = self._shocks(law, renewals)[0]
+        down = failures * settled - np.expm1(-start) * np.exp(-events)
+        return hazard_of(down, repairs * settled + np.exp(-start - events))
+
+
+def hazard_of(failed: Array, survived: Array) -> Array:
+    """The cumulative hazard that splits what was at risk into these two parts; 0 if nothing was."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.log1p(np.divide(failed, survived, out=np.zeros_like(failed), where=failed > 0))
+
+
+def chances(hazards: Array) -> tuple[Array, Array]:
+    """The chances of surviving a hazard and of not, each to its own precision."""
+    return np.exp(-hazards), np.abs(np.expm1(-hazards))
+
+
+def _weibull_hazard(age: Table, gain: Table, shape: Number, scale: Number) -> Table:
+    """H(age + gain) - H(age), as H(age + gain) times the share of it that is new."""
+    with np.errstate(all="ignore"):
+        new_share = -np.expm1(-shape * np.log1p(gain / age))
+        return np.where(gain > 0, ((age + gain) / scale) ** shape * new_share, 0.0)

@@ -1,0 +1,130 @@
+"""Everything that can be asked of a mission, as named roots in one graph."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, pairwise
+
+from phasebdd.engine.graph import FALSE, TRUE, Graph
+from phasebdd.transform.readings import Readings
+from phasebdd.transform.structures import translate
+from phasebdd.transform.timeline import Timeline
+from phasebdd.transform.unrolling import Unrolled, unroll
+
+MOST_OBJECTIVES_FOR_JOINT = 8
+
+
+@dataclass(frozen=True)
+class Escape:
+    """A check is the first to fail, and its abort succeeds or does not.
+
+    Escapes exclude each other, and each has pseudo-components of its own: add their probabilities.
+    """
+
+    aborted: int
+    lost: int
+    slides: bool
+
+
+class Outcomes:
+    """Literals of `graph`, by phase, objective, criterion or structure."""
+
+    def __init__(
+        self, graph: Graph, timeline: Timeline, checks: Sequence[int], at_end: Sequence[int]
+    ) -> None:
+        self._graph = graph
+        self._timeline = timeline
+        self._mission = timeline.mission
+        self._at_end = at_end
+        self.checks = checks
+        """For each moment, that its structure holds."""
+        self.holds: dict[str, int] = {}
+        """That the phase passes its own checks."""
+        self.success: dict[str, int] = {}
+        """That the phase and all before it on its path do."""
+        self.failure: dict[str, int] = {}
+        """That all before it do, and it does not."""
+        for name, moments in timeline.checks.items():
+            before = self._reached(name)
+            self.holds[name] = graph.all_of(checks[moment] for moment in moments)
+            self.success[name] = graph.all_of((before, self.holds[name]))
+            self.failure[name] = graph.all_of((before, self.holds[name] ^ 1))
+        followed = set(self._mission.predecessors.values())
+        self.ends = {name: literal for name, literal in self.success.items() if name not in followed}
+        """`success` of the phases that no other follows."""
+        self.mission = graph.all_of(self.ends.values())
+
+    @cached_property
+    def escapes(self) -> Mapping[str, Sequence[Escape]]:
+        """For each phase that has an abort, the ways into it."""
+        graph, timeline = self._graph, self._timeline
+        escapes: dict[str, list[Escape]] = {}
+        for name, moments in timeline.checks.items():
+            reached = self._reached(name)
+            for moment in moments if moments[0] in timeline.escapes else ():
+                if moment in timeline.escapes:
+                    fails_here = graph.all_of((reached, self.checks[moment] ^ 1))
+                    safe = graph.all_of(self.checks[check] for check in timeline.escapes[moment])
+                    aborted, lost = graph.all_of((fails_here, safe)), graph.all_of((fails_here, safe ^ 1))
+                    escapes.setdefault(name, []).append(
+                        Escape(aborted, lost, timeline.moments[moment].slides)
+                    )
+                reached = graph.all_of((reached, self.checks[moment]))
+        return escapes
+
+    @cached_property
+    def objectives(self) -> Mapping[str, int]:
+        return {name: self.success[objective.phase] for name, objective in self._mission.objectives.items()}
+
+    @cached_property
+    def joint(self) -> Mapping[tuple[str, ...], int] | None:
+        """Every set of two or more objectives; None if there are too many objectives, or none."""
+        met = self.objectives
+        if not 0 < len(met) <= MOST_OBJECTIVES_FOR_JOINT:
+            return None
+        sets = (names for size in range(2, len(met) + 1) for names in combinations(met, size))
+        return {names: self._graph.all_of(met[name] for name in names) for names in sets}
+
+    @cached_property
+    def achieved(self) -> Sequence[int]:
+        """That exactly 0, 1, 2, ... objectives are met, by counting rather than by listing subsets."""
+        if not self.objectives:
+            return ()
+        at_least = [TRUE, FALSE]
+        for met in reversed(list(self.objectives.values())):
+            more = (self._graph.pivot(met, fewer, as_many) for fewer, as_many in pairwise(at_least))
+            at_least = [TRUE, *more, FALSE]
+        return [self._graph.all_of((enough, more ^ 1)) for enough, more in pairwise(at_least)]
+
+    @cached_property
+    def criteria(self) -> Mapping[str, int]:
+        return {
+            name: translate(self._graph, expression, self.objectives, failure_logic=False)
+            for name, expression in self._mission.criteria.items()
+        }
+
+    @cached_property
+    def structures(self) -> Mapping[str, tuple[int, int]]:
+        """With hot standby: that the mission ends on the structure, and that it also retains the value."""
+        listed = self._mission.effectiveness.structures if self._mission.effectiveness else ()
+        found = {}
+        open_to = self.mission
+        for structure, holds, retains in zip(listed, self._at_end[::2], self._at_end[1::2], strict=False):
+            chosen = self._graph.all_of((open_to, holds))
+            found[structure.name] = chosen, self._graph.all_of((chosen, retains))
+            open_to = self._graph.all_of((open_to, holds ^ 1))
+        return found
+
+    def _reached(self, phase: str) -> int:
+        before = self._mission.predecessors[phase]
+        return TRUE if before is None else self.success[before]
+
+
+def unroll_outcomes(readings: Readings) -> tuple[Unrolled, Outcomes]:
+    """The equivalent single-phase system of these readings, and its outcomes."""
+    timeline, count = readings.timeline, len(readings.checks)
+    timed = [*enumerate(readings.checks), *((timeline.end, literal) for literal in readings.at_end)]
+    unrolled = unroll(timeline, readings.graph, readings.lives, timed)
+    return unrolled, Outcomes(unrolled.graph, timeline, unrolled.literals[:count], unrolled.literals[count:])

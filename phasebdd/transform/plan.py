@@ -1,0 +1,88 @@
+"""A mission made ready for traversal: reduced, unrolled and compiled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from phasebdd.engine.traversal import probabilities
+from phasebdd.errors import ModelError
+from phasebdd.model.laws import Numbers
+from phasebdd.model.values import Array
+from phasebdd.transform.ageing import Ageing, chances
+from phasebdd.transform.outcomes import Outcomes, unroll_outcomes
+from phasebdd.transform.readings import read_mission
+from phasebdd.transform.reduction import reduce_readings
+from phasebdd.transform.structures import RISES, Structures, trends
+from phasebdd.transform.timeline import Fractions, Timeline
+from phasebdd.transform.workshop import Workshop
+
+_CELLS_AT_ONCE = 4_000_000
+
+
+def coherent_phases(structures: Structures, checks: Fractions) -> set[str]:
+    """The phases with several checks whose structure is coherent."""
+    phases = [p for _, p in structures.mission.every_phase() if p.steps > 1 or p.name in checks]
+    literals = {phase.name: structures.holds(phase) for phase in phases}
+    trend = trends(structures.graph, structures.graph.cone(literals.values()))
+    return {name for name, literal in literals.items() if trend(literal) & RISES}
+
+
+class Plan:
+    """Built for one variant's numbers, and right for every variant that it `fits`.
+
+    No probability is folded into the diagram, so only two things tie a plan to its numbers: which
+    components are alike, and the order of the checks of side-by-side branches.
+    """
+
+    def __init__(
+        self,
+        structures: Structures,
+        numbers: Numbers,
+        wanted: Callable[[Outcomes], Sequence[int]],
+        *,
+        checks: Fractions | None = None,
+        kernel: str | None = None,
+        reduce: bool | None = None,
+    ) -> None:
+        monotone = coherent_phases(structures, checks or {})
+        self.timeline = Timeline(structures.mission, numbers, checks, monotone, slide=True)
+        self.workshop = Workshop(self.timeline, numbers, kernel)
+        readings = reduce_readings(read_mission(structures, self.timeline), self.workshop, reduce)
+        self._unrolled, self.outcomes = unroll_outcomes(readings)
+        self._roots = list(dict.fromkeys(wanted(self.outcomes)))
+        self._diagram = self.workshop.compile_unrolled(self._unrolled, self._roots)
+
+    @property
+    def columns_at_once(self) -> int:
+        """How many columns keep the tables of hazards within bounds."""
+        return max(1, _CELLS_AT_ONCE // (self.workshop.width + len(self.timeline.moments) + len(self._roots)))
+
+    def fits(self, numbers: Numbers) -> np.ndarray:
+        """For each variant, whether this plan is right for it."""
+        fits = self.timeline.fits(numbers)
+        for ageing in self._ageings(numbers) if self.workshop.relies_on_symmetry else ():
+            fits &= self.workshop.still_alike(ageing).reshape(-1, numbers.size).all(axis=0)
+        return fits
+
+    def solve(self, numbers: Numbers) -> tuple[Mapping[int, Array], Mapping[int, Array]]:
+        """By root, its probability in each variant; and that probability added up over the slides."""
+        first = total = None
+        for ageing in self._ageings(numbers):
+            with np.errstate(over="ignore", invalid="ignore"):
+                works, fails = chances(self._unrolled.hazards(ageing))
+            if np.isnan(works).any():
+                raise ModelError(
+                    "the model's numbers are too large to compute with", self.timeline.mission.locate()
+                )
+            table = probabilities(self._diagram, works, fails).reshape(len(self._roots), -1, numbers.size)
+            first = table[:, 0] if first is None else first
+            total = table.sum(axis=1) + (0.0 if total is None else total)
+        assert first is not None and total is not None
+        return dict(zip(self._roots, first, strict=True)), dict(zip(self._roots, total, strict=True))
+
+    def _ageings(self, numbers: Numbers) -> Iterator[Ageing]:
+        slides, at_once = self.timeline.slides, max(1, self.columns_at_once // numbers.size)
+        for start in range(0, slides, at_once):
+            yield Ageing(self.timeline, numbers, range(start, min(slides, start + at_once)))

@@ -1,0 +1,34 @@
+"""The reductions that let parts of a mission act as single components, in the order that they are made."""
+
+from __future__ import annotations
+
+from phasebdd.engine.graph import VOTE
+from phasebdd.transform.module_lives import merge_modules
+from phasebdd.transform.readings import Readings
+from phasebdd.transform.series import merge_series
+from phasebdd.transform.votes import factor_votes
+from phasebdd.transform.workshop import Workshop
+
+# Below these sizes the plain diagram is built sooner than the reductions are found.
+_LEAST_NODES_TIMES_CHECKS = 600
+_LEAST_VOTERS_OVER_PHASES = 12
+_LEAST_VOTERS_AT_ONE_CHECK = 200
+
+
+def reduce_readings(readings: Readings, workshop: Workshop, wanted: bool | None = None) -> Readings:
+    """Readings over fewer lives, with the same outcomes. Unless told, it reduces only where that pays."""
+    if not (_worth_reducing(readings) if wanted is None else wanted):
+        return readings
+    return merge_series(merge_modules(factor_votes(readings), workshop), workshop)
+
+
+def _worth_reducing(readings: Readings) -> bool:
+    graph = readings.graph
+    voters = max(
+        (len(o) for kind, o in zip(graph.kinds, graph.operands, strict=True) if kind == VOTE), default=0
+    )
+    if len(readings.checks) == 1:
+        return voters >= _LEAST_VOTERS_AT_ONE_CHECK
+    return (
+        voters >= _LEAST_VOTERS_OVER_PHASES or len(graph) * len(readings.checks) >= _LEAST_NODES_TIMES_CHECKS
+    )

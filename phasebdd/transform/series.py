@@ -1,0 +1,117 @@
+"""Subsystems in series with the rest at every check. Only their first failed check matters, which is a life.
+
+Such a subsystem may have another structure in each phase, coherent or not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from phasebdd.engine.diagram import Table
+from phasebdd.engine.graph import FALSE, TRUE, Graph
+from phasebdd.engine.traversal import probabilities
+from phasebdd.transform.ageing import Ageing, chances, hazard_of
+from phasebdd.transform.counting import CountedLife
+from phasebdd.transform.lives import Life
+from phasebdd.transform.module_lives import SeriesLife
+from phasebdd.transform.readings import Readings
+from phasebdd.transform.subsystems import Subsystem, find_subsystems
+from phasebdd.transform.tallies import tally_of
+from phasebdd.transform.timeline import Cuts, Timeline
+from phasebdd.transform.unrolling import unroll
+from phasebdd.transform.workshop import Workshop
+
+
+class DiagramLife:
+    """Lasts until the first check of a line that a subsystem fails, found from a diagram of its own."""
+
+    renewals: frozenset[str] = frozenset()
+
+    def __init__(
+        self, readings: Readings, subsystem: Subsystem, line: Sequence[int], workshop: Workshop
+    ) -> None:
+        source = Graph()
+        lives: list[Life] = []
+
+        def member(number: int) -> int:
+            lives.append(readings.lives[number])
+            return source.variable()
+
+        asked = list(dict.fromkeys(x for conjuncts in subsystem.conjuncts.values() for x in conjuncts))
+        copies = dict(zip(asked, readings.graph.copy_into(source, asked, member), strict=True))
+        timed = [(m, source.all_of(copies[x] for x in subsystem.conjuncts.get(m, ()))) for m in line]
+        self._unrolled = unroll(readings.timeline, source, lives, timed)
+        graph, passed, roots = self._unrolled.graph, TRUE, []
+        for holds in self._unrolled.literals:
+            roots.append(graph.all_of((passed, holds ^ 1)))
+            passed = graph.all_of((passed, holds))
+        self._diagram = workshop.compile_unrolled(self._unrolled, [*roots, passed])
+
+    def hazards(self, ageing: Ageing, cuts: Cuts) -> Table:
+        first_failed = probabilities(self._diagram, *chances(self._unrolled.hazards(ageing)))
+        return hazard_of(first_failed[:-1], first_failed[:0:-1].cumsum(axis=0)[::-1])
+
+
+def merge_series(readings: Readings, workshop: Workshop) -> Readings:
+    """The readings with one life, on each path of the mission, for all the subsystems in series there."""
+    conjuncts, subsystems = find_subsystems(readings)
+    graph = Graph()
+    lives: list[Life] = []
+
+    def add(life: Life) -> int:
+        lives.append(life)
+        return graph.variable()
+
+    summed_up: set[int] = set()
+    added: list[list[int]] = [[] for _ in conjuncts]
+    for members in _by_path(subsystems, readings.timeline):
+        line = tuple(sorted({moment for subsystem in members for moment in subsystem.conjuncts}))
+        life, taken = _life_of(members, line, readings, workshop)
+        if taken:
+            variable = add(life)
+            for moment in line:
+                added[moment].append(variable)
+        summed_up.update(x for subsystem in taken for asked in subsystem.conjuncts.values() for x in asked)
+    if not summed_up:
+        return readings
+
+    left = [[literal for literal in asked if literal not in summed_up] for asked in conjuncts]
+    kept = list(dict.fromkeys([*(literal for asked in left for literal in asked), *readings.at_end]))
+    copies = dict(
+        zip(kept, readings.graph.copy_into(graph, kept, lambda n: add(readings.lives[n])), strict=True)
+    )
+    checks = [
+        graph.all_of([*more, *map(copies.__getitem__, asked)])
+        for more, asked in zip(added, left, strict=True)
+    ]
+    assert all(check != FALSE for check, more in zip(checks, added, strict=True) if more)
+    return readings.rebuilt(graph, lives, [*checks, *map(copies.__getitem__, readings.at_end)])
+
+
+def _by_path(subsystems: Sequence[Subsystem], timeline: Timeline) -> list[list[Subsystem]]:
+    """The subsystems whose checks lie on one path of the mission, by the first path that holds them all."""
+    followed = set(timeline.mission.predecessors.values())
+    paths = [set(timeline.path_to(m[-1])) for name, m in timeline.checks.items() if name not in followed]
+    found: dict[int, list[Subsystem]] = {}
+    for subsystem in subsystems:
+        if not subsystem.read_at_end:
+            for index, path in enumerate(paths):
+                if path.issuperset(subsystem.conjuncts):
+                    found.setdefault(index, []).append(subsystem)
+                    break
+    return list(found.values())
+
+
+def _life_of(
+    members: Sequence[Subsystem], line: tuple[int, ...], readings: Readings, workshop: Workshop
+) -> tuple[Life, list[Subsystem]]:
+    """One life for subsystems on a line of checks, and which of them it stands for."""
+    tallies = {subsystem: tally_of(subsystem, line, readings, workshop) for subsystem in members}
+    counted = {subsystem: tally for subsystem, tally in tallies.items() if tally is not None}
+    others = [subsystem for subsystem in members if subsystem not in counted]
+    if len(others) == 1 and not readings.timeline.mission.has_branches:
+        others = []  # One subsystem gains nothing from a diagram apart from the mission's.
+    parts: list[Life] = [DiagramLife(readings, subsystem, line, workshop) for subsystem in others]
+    if counted:
+        parts.append(CountedLife(list(counted.values())))
+    return SeriesLife(parts), [*counted, *others]

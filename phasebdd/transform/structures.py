@@ -1,0 +1,134 @@
+"""The mission's expressions as one Boolean graph over its components, before time comes in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from phasebdd.engine.graph import FALSE, TRUE, VARIABLE, XOR, Graph
+from phasebdd.limits import checkpoint
+from phasebdd.model.branches import expressions_of
+from phasebdd.model.expressions import Expression, Operation, fold, names_in
+from phasebdd.model.mission import Mission, Network, Phase
+
+RISES = 1
+FALLS = 2
+
+
+class Structures:
+    """Variable `i` of `graph` is true while `components[i]` works. So is the literal of any other name."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission = mission
+        self.graph = Graph()
+        self.components = list(mission.components)
+        self._variables = {name: self.graph.variable() for name in self.components}
+        self._by_setting: dict[tuple[bool, ...], _Names] = {}
+        self._holds: dict[str, int] = {}
+
+    def holds(self, phase: Phase) -> int:
+        """True while the phase's structure holds."""
+        if phase.name not in self._holds:
+            if phase.fails is not None:
+                self._holds[phase.name] = self._names(phase).literal(phase.fails, failure_logic=True)
+            else:
+                self._holds[phase.name] = TRUE if phase.needs is None else self.works(phase.needs, phase)
+        return self._holds[phase.name]
+
+    def works(self, expression: Expression, phase: Phase | None = None) -> int:
+        """An expression in success logic, with the house events as they are in `phase`."""
+        return self._names(phase).literal(expression, failure_logic=False)
+
+    def _names(self, phase: Phase | None) -> _Names:
+        occurred = {**self.mission.house_events, **(phase.house_events if phase else {})}
+        setting = tuple(occurred.values())
+        if setting not in self._by_setting:
+            constants = {name: FALSE if state else TRUE for name, state in occurred.items()}
+            self._by_setting[setting] = _Names(self.mission, self.graph, {**self._variables, **constants})
+        return self._by_setting[setting]
+
+
+class _Names:
+    """The literal of each name, built when first asked for."""
+
+    def __init__(self, mission: Mission, graph: Graph, known: dict[str, int]) -> None:
+        self.mission = mission
+        self.graph = graph
+        self.known = known
+
+    def literal(self, expression: Expression, *, failure_logic: bool) -> int:
+        self._define(expression)
+        return self._translate(expression, failure_logic)
+
+    def _define(self, expression: Expression) -> None:
+        known, blocks, gates = self.known, self.mission.blocks, self.mission.gates
+        pending = [(name, False) for name in names_in(expression) if name not in known][::-1]
+        while pending:
+            name, ready = pending.pop()
+            if name in known:
+                continue
+            definition = blocks[name] if name in blocks else gates[name]
+            if not ready:
+                pending.append((name, True))
+                inputs = [n for part in expressions_of(definition) for n in names_in(part) if n not in known]
+                pending.extend((n, False) for n in reversed(inputs))
+            elif isinstance(definition, Network):
+                from phasebdd.transform.networks import connect
+
+                known[name] = connect(self.graph, definition, lambda part: self._translate(part, False))
+            else:
+                checkpoint()
+                known[name] = self._translate(definition, name not in blocks)
+
+    def _translate(self, expression: Expression, failure_logic: bool) -> int:
+        return translate(self.graph, expression, self.known, failure_logic=failure_logic)
+
+
+def translate(graph: Graph, expression: Expression, known: Mapping[str, int], *, failure_logic: bool) -> int:
+    """The expression's literal. In failure logic both the names and the answer are read the other way round."""
+    combine = _dual_gate if failure_logic else _gate
+    return fold(
+        expression, known.__getitem__, lambda operation, literals: combine(graph, operation, literals)
+    )
+
+
+def _gate(graph: Graph, operation: Operation, literals: Sequence[int]) -> int:
+    match operation.operator:
+        case "and" | "true":
+            return graph.all_of(literals)
+        case "or" | "false":
+            return graph.any_of(literals)
+        case "vote":
+            return graph.at_least(operation.minimum, literals)
+        case "xor":
+            return graph.parity(literals)
+        case "not":
+            return literals[0] ^ 1
+
+
+def _dual_gate(graph: Graph, operation: Operation, literals: Sequence[int]) -> int:
+    if operation.operator == "vote":
+        return graph.at_least(len(literals) - operation.minimum + 1, literals)
+    return _gate(graph, operation, [literal ^ 1 for literal in literals]) ^ 1
+
+
+def trends(graph: Graph, nodes: Sequence[int]) -> Callable[[int], int]:
+    """For literals of these nodes (a cone): `RISES` if no variable's turning true can make one false, `FALLS`
+    if none can make it true, and 0 if the gates do not show either."""
+    by_node = {0: RISES | FALLS}
+
+    def trend(literal: int) -> int:
+        plain = by_node[literal >> 1]
+        return (plain >> 1 | plain << 1) & 3 if literal & 1 else plain
+
+    for node in nodes:
+        kind = graph.kinds[node]
+        shared = RISES if kind == VARIABLE else 0 if kind == XOR else RISES | FALLS
+        for literal in graph.operands[node]:
+            shared &= trend(literal)
+        by_node[node] = shared
+    return trend
+
+
+def is_coherent(graph: Graph, literal: int) -> bool:
+    """Whether the gates show that a failure can never mend this structure."""
+    return bool(trends(graph, graph.cone([literal]))(literal) & RISES)

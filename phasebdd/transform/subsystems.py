@@ -1,0 +1,67 @@
+"""Splitting every check into its conjuncts, and the conjuncts into subsystems that share no life."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from phasebdd.engine.graph import AND, FALSE, TRUE, Graph
+from phasebdd.limits import checkpoint
+from phasebdd.transform.readings import Readings
+
+
+@dataclass(eq=False)
+class Subsystem:
+    """Lives and gates that nothing outside reads, and the conjuncts that each moment asks of them."""
+
+    nodes: list[int] = field(default_factory=list)
+    conjuncts: dict[int, list[int]] = field(default_factory=dict)
+    read_at_end: bool = False
+    """An alternative structure reads it too."""
+
+
+def find_subsystems(readings: Readings) -> tuple[list[list[int]], list[Subsystem]]:
+    """Each moment's conjuncts, and the subsystems that they fall into."""
+    graph = readings.graph
+    split = {check: _conjuncts(graph, check) for check in dict.fromkeys(readings.checks)}
+    nodes = graph.cone([*(literal for asked in split.values() for literal in asked), *readings.at_end])
+
+    leader = {node: node for node in nodes}
+
+    def leader_of(node: int) -> int:
+        while leader[node] != node:
+            leader[node] = leader[leader[node]]
+            node = leader[node]
+        return node
+
+    for node in nodes:
+        for literal in graph.operands[node]:
+            leader[leader_of(literal >> 1)] = node
+
+    by_leader: dict[int, Subsystem] = {}
+    home = {}
+    for node in nodes:
+        home[node] = by_leader.setdefault(leader_of(node), Subsystem())
+        home[node].nodes.append(node)
+    for moment, check in enumerate(readings.checks):
+        checkpoint()
+        for literal in split[check]:
+            if literal != FALSE:
+                home[literal >> 1].conjuncts.setdefault(moment, []).append(literal)
+    for literal in readings.at_end:
+        if literal > TRUE:
+            home[literal >> 1].read_at_end = True
+    return [split[check] for check in readings.checks], list(by_leader.values())
+
+
+def _conjuncts(graph: Graph, check: int) -> list[int]:
+    """The literals that must all hold, none of them an `and`; just FALSE if two contradict each other."""
+    found, seen, pending = [], {TRUE}, [check]
+    while pending:
+        literal = pending.pop()
+        if literal not in seen:
+            seen.add(literal)
+            if literal & 1 or graph.kinds[literal >> 1] != AND:
+                found.append(literal)
+            else:
+                pending.extend(reversed(graph.operands[literal >> 1]))
+    return [FALSE] if any(literal ^ 1 in seen for literal in found) else found

@@ -1,0 +1,223 @@
+"""The moments at which a mission is checked, and the stretches into which they cut a life."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from phasebdd.engine.diagram import Indices, Table
+from phasebdd.errors import ModelError
+from phasebdd.model.branches import in_running_order
+from phasebdd.model.laws import Numbers
+from phasebdd.model.mission import Mission, Phase
+from phasebdd.model.values import Number
+
+Fractions = Mapping[str, Sequence[float]]
+"""For some phases, the fractions of the phase at which it is checked, in place of its steps."""
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    """A check, and the time since the one before it, which is `share` of the phase.
+
+    `share` is an array, with an entry for each slide, in a phase whose steps slide.
+    """
+
+    phase: Phase
+    step: int
+    share: Number
+    before: int | None
+    slides: bool = False
+    """This check stands for every step of its phase but the first, one in each slide."""
+
+    @property
+    def opens(self) -> bool:
+        """Whether the phase's renewals and shocks fall in this moment's time."""
+        return self.step == 0
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """The part of a life that one pseudo-component stands for: the time of `moments`, up to the last."""
+
+    moments: tuple[int, ...]
+    previous: int | None
+    """The stretch that must be survived first; None at the mission's start and after a renewal."""
+    since: int | None = None
+    """A check on another branch: only the time after it on the clock counts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """A life cut at the checks that read it, and at no others: Bell's reduction."""
+
+    stretches: tuple[Stretch, ...]
+
+    @cached_property
+    def moments(self) -> Indices:
+        return np.array([moment for stretch in self.stretches for moment in stretch.moments], dtype=np.intp)
+
+    @cached_property
+    def offsets(self) -> Indices:
+        """Where each stretch starts in `moments`."""
+        return np.array([0, *accumulate(len(s.moments) for s in self.stretches[:-1])], dtype=np.intp)
+
+    def before(self, hazards: Table) -> Table:
+        """From the hazard met in each stretch, the hazard met before it."""
+        earlier = np.zeros_like(hazards)
+        if all(stretch.previous == index for index, stretch in enumerate(self.stretches[1:])):
+            np.cumsum(hazards[:-1], axis=0, out=earlier[1:])
+            return earlier
+        for index, stretch in enumerate(self.stretches):
+            if stretch.previous is not None:
+                earlier[index] = earlier[stretch.previous] + hazards[stretch.previous]
+        return earlier
+
+
+class Timeline:
+    """A tree of moments, each after the one before it. An abort forks off at the check that starts it.
+
+    The steps of a `monotone` phase, whose structure is coherent, need not all be there. Without an abort
+    only its last check matters. With one, every step but the first has the same logic ("held a step ago,
+    fails now"), so one pair of checks slides along the phase, and each slide is a column of the traversal.
+    """
+
+    def __init__(
+        self,
+        mission: Mission,
+        numbers: Numbers,
+        checks: Fractions | None = None,
+        monotone: Collection[str] = (),
+        *,
+        slide: bool = False,
+    ) -> None:
+        self.mission = mission
+        self.moments: list[Moment] = []
+        self.checks: dict[str, list[int]] = {}
+        """The moments of each of the mission's own phases."""
+        self.escapes: dict[int, list[int]] = {}
+        """For a check that starts an abort, the abort's moments."""
+        self._shares = {
+            phase.name: _shares(phase, checks or {}, phase.name in monotone)
+            for _, phase in mission.every_phase()
+        }
+        steps = {p.name: len(self._shares[p.name]) for p in mission.phases if slide and p.name in monotone}
+        self._sliding = {name for name, count in steps.items() if count > 4}
+        self.slides = max((steps[name] - 1 for name in self._sliding), default=1)
+        for phase in in_running_order(mission):
+            before = mission.predecessors[phase.name]
+            self._add_phase(phase, None if before is None else self.checks[before][-1])
+        self._cuts: dict[tuple[tuple[int, ...], frozenset[str]], Cuts] = {}
+        self._planned_clock = self.clock(numbers)[:, 0] if mission.has_branches else None
+        self._clock_order: set[tuple[int, int]] = set()
+
+    @property
+    def end(self) -> int:
+        """The last check of a mission that has no branches."""
+        return next(reversed(self.checks.values()))[-1]
+
+    def cuts(self, reads: tuple[int, ...], renewals: frozenset[str] = frozenset()) -> Cuts:
+        """A life that these moments, in rising order, read, and that the named phases renew."""
+        if (reads, renewals) not in self._cuts:
+            self._cuts[reads, renewals] = self._cut(reads, renewals)
+        return self._cuts[reads, renewals]
+
+    def clock(self, numbers: Numbers) -> Table:
+        """The time of each moment, for each variant."""
+        times = np.zeros((len(self.moments), numbers.size))
+        for index, moment in enumerate(self.moments):
+            start = 0.0 if moment.before is None else times[moment.before]
+            times[index] = start + numbers.durations[moment.phase.name] * moment.share
+        return times
+
+    def fits(self, numbers: Numbers) -> np.ndarray:
+        """For each variant, whether checks on different branches come in the order that the cuts assume."""
+        if not self._clock_order:
+            return np.ones(numbers.size, dtype=bool)
+        times = self.clock(numbers)
+        earlier, later = np.array(list(self._clock_order)).T
+        return np.asarray((times[earlier] <= times[later]).all(axis=0))
+
+    def path_to(self, moment: int | None) -> list[int]:
+        """The moment and all before it, latest first."""
+        path = []
+        while moment is not None:
+            path.append(moment)
+            moment = self.moments[moment].before
+        return path
+
+    def _add_phase(self, phase: Phase, before: int | None) -> None:
+        sliding = phase.name in self._sliding
+        shares = self._shares[phase.name]
+        self.checks[phase.name] = []
+        for step, share in enumerate(_sliding_shares(shares, self.slides) if sliding else shares):
+            before = self._add(Moment(phase, step, share, before, slides=sliding and step == 2))
+            self.checks[phase.name].append(before)
+            if phase.abort is not None and (not sliding or step in (0, 2)):
+                self._add_escape(self.mission.aborts[phase.abort], before)
+
+    def _add_escape(self, phases: Sequence[Phase], start: int) -> None:
+        escape = self.escapes[start] = []
+        for phase in phases:
+            for step, share in enumerate(self._shares[phase.name]):
+                escape.append(self._add(Moment(phase, step, share, escape[-1] if escape else start)))
+
+    def _add(self, moment: Moment) -> int:
+        self.moments.append(moment)
+        return len(self.moments) - 1
+
+    def _cut(self, reads: tuple[int, ...], renewals: frozenset[str]) -> Cuts:
+        places = {moment: place for place, moment in enumerate(reads)}
+        stretches = [self._back_from(moment, places, frozenset()) for moment in reads]
+        clock = self._planned_clock
+        if clock is None or len({stretch.previous for stretch in stretches}) == len(stretches):
+            return Cuts(
+                tuple(self._back_from(m, places, renewals) for m in reads) if renewals else (*stretches,)
+            )
+        # Branches share this life, so it is one chain, cut in the order of the clock.
+        ordered = sorted(reads, key=lambda moment: (clock[moment], moment))
+        stretches = [self._back_from(ordered[0], {}, renewals)]
+        for place, (earlier, later) in enumerate(pairwise(ordered)):
+            common = dict.fromkeys(self.path_to(earlier), place)
+            stretch = self._back_from(later, common, renewals)
+            if stretch.previous is not None and self.moments[stretch.moments[0]].before != earlier:
+                self._clock_order.add((earlier, later))
+                stretch = Stretch(stretch.moments, place, since=earlier)
+            stretches.append(stretch)
+        return Cuts(tuple(stretches))
+
+    def _back_from(self, end: int, places: Mapping[int, int], renewals: frozenset[str]) -> Stretch:
+        """The stretch that ends at a moment, and starts at one of `places`, a renewal or the start."""
+        moments = [end]
+        while True:
+            moment = self.moments[moments[-1]]
+            if moment.before is None or (moment.opens and moment.phase.name in renewals):
+                return Stretch(tuple(reversed(moments)), None)
+            if moment.before in places:
+                return Stretch(tuple(reversed(moments)), places[moment.before])
+            moments.append(moment.before)
+
+
+def _shares(phase: Phase, checks: Fractions, monotone: bool) -> list[float]:
+    if phase.repair or (monotone and phase.abort is None):
+        return [1.0]
+    if phase.name not in checks:
+        return [1.0 / phase.steps] * phase.steps
+    shares = [float(later - earlier) for earlier, later in pairwise([0.0, *checks[phase.name]])]
+    if not shares or min(shares) < 0 or checks[phase.name][-1] != 1:
+        raise ModelError(f"the checks of phase '{phase.name}' must rise from 0 or more to exactly 1")
+    return shares
+
+
+def _sliding_shares(shares: Sequence[float], slides: int) -> list[Number]:
+    """The first step; the steps before the sliding one; that one; and the rest. Spare slides are empty."""
+    later = np.zeros(slides)
+    later[: len(shares) - 1] = shares[1:]
+    passed, left = np.zeros(slides), np.zeros(slides)
+    passed[1:] = np.cumsum(later[:-1])
+    left[:-1] = np.cumsum(later[:0:-1])[::-1]
+    return [shares[0], passed, later, left]
