@@ -36,15 +36,20 @@ _DUTIES = (0.5, 2.0, 0.0, 1.0, 3.0)
 
 
 @st.composite
-def missions(draw, *features, without=(), always=(), plain=False, max_components=5, max_phases=4):
-    """A document of the native format."""
+def missions(
+    draw, *features, without=(), always=(), plain=False, max_components=5, max_phases=4, one_clock=True
+):
+    """A document of the native format. Without `one_clock` it may break the rule for branches."""
     assert {*features, *without, *always} <= set(FEATURES)
     allowed = [] if plain else [name for name in features or FEATURES if name not in without]
     chosen = {name for name in allowed if draw(st.booleans())} | set(always)
     if "branches" in chosen and chosen & _NOT_WITH_BRANCHES:
         keep_branches = "branches" in always or (not _NOT_WITH_BRANCHES & set(always) and draw(st.booleans()))
         chosen -= _NOT_WITH_BRANCHES if keep_branches else {"branches"}
-    return _Writer(draw, chosen).mission(max_components, max_phases)
+    document = _Writer(draw, chosen).mission(max_components, max_phases)
+    if one_clock and "branches" in chosen:
+        _share_one_clock(document)
+    return document
 
 
 @st.composite
@@ -127,8 +132,6 @@ class _Writer:
                 getattr(self, f"add_{feature}")()
         if "effectiveness" in self.features:
             self.add_effectiveness()
-        if "branches" in self.features:
-            _share_one_clock(document)
         return document
 
     def rate(self):
