@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Generator
 from typing import TypeAlias
 
-from phasebdd.engine.graph import AND, VOTE, XOR
+from phasebdd.engine.graph import AND, PIVOT, VOTE
 from phasebdd.engine.kernels.interface import Kernel, OverBudget
 from phasebdd.engine.pieces import Piece
 
 Paused: TypeAlias = Generator[None, None, int]
-"""Work that yields whenever the kernel's allowance is used up, and returns a function."""
+"""Work that yields whenever the kernel's allowance is used up, and returns a function of its own."""
 
 
 class Build:
+    """One piece, one order of its variables, one manager."""
+
     def __init__(self, piece: Piece, order: list[int], kernel: Kernel) -> None:
         self.order = order
         self.kernel = kernel
         self.roots: list[int] = []
         self.done = 0
+        """The operations that have finished."""
         self._piece = piece
         self._work = self._run()
 
@@ -29,37 +32,60 @@ class Build:
 
     def _run(self) -> Generator[None, None, None]:
         graph, kernel = self._piece.graph, self.kernel
+        last_readers = {literal >> 1: node for node, row in enumerate(graph.operands) for literal in row}
+        last_readers.update((root >> 1, 0) for root in self._piece.roots)
         functions = [kernel.true ^ 1] * len(graph)
-        tops = [0] * len(graph)
+        depths = [0.0] * len(graph)
         for level, number in enumerate(self.order):
-            functions[number + 1], tops[number + 1] = kernel.variable(level), level
+            functions[number + 1], depths[number + 1] = kernel.variable(level), level
         for node in range(len(self.order) + 1, len(graph)):
             kind, operands = graph.kinds[node], graph.operands[node]
-            tops[node] = min(tops[literal >> 1] for literal in operands)
-            if kind in (AND, XOR, VOTE):
-                operands = sorted(operands, key=lambda literal: -tops[literal >> 1])
+            depths[node] = min(depths[literal >> 1] for literal in operands)
+            if kind != PIVOT:
+                # From the bottom up, each operand is put on top of the result, which is not walked again.
+                operands = tuple(sorted(operands, key=lambda literal: -depths[literal >> 1]))
             inputs = [functions[literal >> 1] ^ (literal & 1) for literal in operands]
-            if kind in (AND, XOR):
-                result = inputs[0]
-                for other in inputs[1:]:
-                    result = yield from self._apply(
-                        kernel.conjoin if kind == AND else kernel.differ, result, other
-                    )
+            if kind == PIVOT:
+                functions[node] = yield from self._apply(kernel.choose, *inputs)
             elif kind == VOTE:
-                k = graph.arguments[node]
-                row = [kernel.true] + [kernel.true ^ 1] * k
-                for i, other in enumerate(inputs):
-                    for j in range(min(k, i + 1), max(0, k - len(inputs) + i), -1):
-                        row[j] = yield from self._apply(kernel.choose, other, row[j - 1], row[j])
-                result = row[k]
+                functions[node] = yield from self._vote(graph.arguments[node], inputs)
             else:
-                result = yield from self._apply(kernel.choose, *inputs)
-            functions[node] = result
+                functions[node] = yield from self._fold(
+                    kernel.conjoin if kind == AND else kernel.differ, inputs
+                )
+            for literal in operands:
+                if last_readers[literal >> 1] == node:
+                    last_readers[literal >> 1] = 0
+                    kernel.release(functions[literal >> 1])
         self.roots = [functions[root >> 1] ^ (root & 1) for root in self._piece.roots]
+
+    def _fold(self, operation: Callable[[int, int], int], inputs: list[int]) -> Paused:
+        result = yield from self._apply(operation, inputs[0], inputs[1])
+        for function in inputs[2:]:
+            partial = result
+            result = yield from self._apply(operation, partial, function)
+            self.kernel.release(partial)
+        return result
+
+    def _vote(self, minimum: int, inputs: list[int]) -> Paused:
+        """`reached[j]` says that at least j of the inputs so far hold, for each j that can still matter."""
+        kernel = self.kernel
+        reached: dict[int, int] = {}
+        for taken, function in enumerate(inputs, 1):
+            before, reached = reached, {}
+            for count in range(max(1, minimum - len(inputs) + taken), min(minimum, taken) + 1):
+                high, low = before.get(count - 1, kernel.true), before.get(count, kernel.true ^ 1)
+                reached[count] = yield from self._apply(kernel.choose, function, high, low)
+            for stale in before.values():
+                kernel.release(stale)
+        return reached[minimum]
 
     def _apply(self, operation: Callable[..., int], *operands: int) -> Paused:
         while True:
             try:
-                return operation(*operands)
+                result = operation(*operands)
             except OverBudget:
                 yield
+            else:
+                self.done += 1
+                return result

@@ -8,6 +8,7 @@ from phasebdd.engine.assembly import Assembly, Placed
 from phasebdd.engine.diagram import Diagram
 from phasebdd.engine.graph import AND, FALSE, XOR, Graph
 from phasebdd.engine.kernels.choice import choose_kernel
+from phasebdd.engine.kernels.supervision import Supervisor
 from phasebdd.engine.modules import Bands, isolate_modules
 from phasebdd.engine.pieces import Cutter, Piece
 from phasebdd.engine.race import race
@@ -31,6 +32,7 @@ def compile_diagram(
     in its order, inside one piece.
     """
     choice = choose_kernel(kernel)
+    supervisor = Supervisor(choice)
     graph, roots, modules = isolate_modules(*simplify(graph, roots, bands), bands)
     cutter = Cutter(graph, modules, bands or (), other_orders)
     assembly = Assembly(len(graph.variables))
@@ -44,7 +46,7 @@ def compile_diagram(
         return None
 
     def build(piece: Piece) -> list[Placed]:
-        exported, order = race(piece, choice, keep_bands)
+        exported, order = supervisor.run(lambda: race(piece, supervisor, keep_bands), len(piece.leaves))
         return assembly.add_piece(exported, [placed[piece.leaves[number]] for number in order])
 
     for module in sorted(modules):

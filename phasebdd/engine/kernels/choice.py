@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import importlib
+import builtins
+import ctypes
 import importlib.util
 import os
 import sys
 from collections.abc import Callable
 from functools import partial
 from importlib.machinery import ExtensionFileLoader
+from types import BuiltinFunctionType, ModuleType
 from typing import NamedTuple
 
 from phasebdd.engine.kernels import cudd
@@ -22,8 +24,8 @@ KERNELS = ("cudd", "oxidd", "autoref")
 
 class KernelChoice(NamedTuple):
     name: str
-    open: Callable[[int], Kernel]
-    """Makes a manager with that many levels."""
+    open: Callable[[int, int], Kernel]
+    """Makes a manager, given its levels and the nodes that it should have room for."""
 
 
 def choose_kernel(name: str | None = None) -> KernelChoice:
@@ -41,24 +43,37 @@ def choose_kernel(name: str | None = None) -> KernelChoice:
     raise ModelError("; ".join(causes))
 
 
-def _opener(name: str) -> Callable[[int], Kernel]:
-    if name == "oxidd":
-        importlib.import_module("oxidd")
-        return partial(OxiddKernel, importlib.import_module("oxidd.bcdd"))
-    if name == "cudd":
+def cudd_library() -> ctypes.CDLL | None:
+    """The CUDD inside dd, if it can be called directly."""
+    try:
         path = _cudd_extension()
-        library = cudd.load(path) if path else None
+        return cudd.load(path) if path else None
+    except (ImportError, OSError):
+        return None
+
+
+def _opener(name: str) -> Callable[[int, int], Kernel]:
+    if name == "oxidd":
+        return partial(OxiddKernel, _imported("oxidd", "bcdd"))
+    if name == "cudd":
+        library = cudd_library()
         if library is not None:
             return partial(cudd.CuddKernel, library)
-    return partial(DdKernel, importlib.import_module(f"dd.{name}"))
+    return partial(DdKernel, _imported("dd", name))
+
+
+def _imported(package: str, module: str) -> ModuleType:
+    name = f"{package}.{module}"
+    __import__(name)
+    return sys.modules[name]
 
 
 def _cudd_extension() -> str | None:
     """The file that `import dd.cudd` would load, found without importing dd. None if in doubt."""
-    if sys.modules.get("dd.cudd", True) is None:
+    if sys.modules.get("dd.cudd", True) is None or not isinstance(builtins.__import__, BuiltinFunctionType):
         return None
     package = importlib.util.find_spec("dd")
-    if package is None:
+    if package is None or package.submodule_search_locations is None:
         return None
     for finder in sys.meta_path:
         spec = finder.find_spec("dd.cudd", package.submodule_search_locations)

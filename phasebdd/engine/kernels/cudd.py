@@ -1,28 +1,28 @@
 """CUDD, called directly in the shared library that dd installs.
 
-dd's Python classes cannot limit an operation, hold the interpreter's lock while they work, and
-take longer to import than most models take to solve. This module alone knows CUDD's C interface and
-the layout of its nodes, and `load` checks both before anything relies on them.
+dd's Python classes cannot limit an operation, hold the interpreter's lock while they work, and take
+longer to import than most models take to solve. This module knows CUDD's C interface and the layout
+of its nodes, and `load` checks both before anything relies on them.
 """
 
 from __future__ import annotations
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from ctypes import c_int, c_size_t, c_uint, c_void_p
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from phasebdd.engine.kernels.interface import Exported, Kernel, OverBudget, export_by_walking
-from phasebdd.limits import checkpoint
+from phasebdd.engine.kernels.interface import Exported, Kernel, OverBudget
 
 _SIGNATURES = {
     "Cudd_Init": (c_void_p, c_uint, c_uint, c_uint, c_uint, c_size_t),
     "Cudd_Quit": (None, c_void_p),
     "Cudd_SetLooseUpTo": (None, c_void_p, c_uint),
     "Cudd_SetMaxCacheHard": (None, c_void_p, c_uint),
+    "Cudd_SetMinHit": (None, c_void_p, c_uint),
     "Cudd_ReadOne": (c_void_p, c_void_p),
     "Cudd_ReadKeys": (c_uint, c_void_p),
     "Cudd_ReadDead": (c_uint, c_void_p),
@@ -36,15 +36,23 @@ _SIGNATURES = {
     "Cudd_bddIteLimit": (c_void_p, c_void_p, c_void_p, c_void_p, c_void_p, c_uint),
     "Cudd_Ref": (None, c_void_p),
     "Cudd_RecursiveDeref": (None, c_void_p, c_void_p),
-    "Cudd_SharingSize": (c_int, c_void_p, c_int),
-    "Cudd_T": (c_void_p, c_void_p),
-    "Cudd_E": (c_void_p, c_void_p),
+    "cuddNodeArray": (c_void_p, c_void_p, c_void_p),
+    "free": (None, c_void_p),
 }
 _MEMORY_OUT = 1
+_WORD = 8
+# The four words of a node. The first holds its variable in the low half.
+_VARIABLE, _NEXT, _HIGH, _LOW = range(4)
+_LOW_HALF = 0xFFFFFFFF
+# CUDD sizes tables that it clears at once by its memory estimate, so that is small and the caps are set later.
+_MEMORY_ESTIMATE = 1 << 16
+_MOST_CACHE_SLOTS = 1 << 24
+_NODES_BEFORE_EAGER_COLLECTION = 1 << 23
 
 
 @cache
 def load(path: str) -> ctypes.CDLL | None:
+    """The library in this file, or None if it is not the CUDD that this module knows."""
     library = ctypes.CDLL(path)
     try:
         for name, (result, *arguments) in _SIGNATURES.items():
@@ -52,26 +60,40 @@ def load(path: str) -> ctypes.CDLL | None:
             function.restype, function.argtypes = result, arguments
     except AttributeError:
         return None
-    return library
+    return library if ctypes.sizeof(c_void_p) == _WORD and _has_known_layout(library) else None
+
+
+def _has_known_layout(library: ctypes.CDLL) -> bool:
+    kernel = CuddKernel(library, 3)
+    try:
+        test, high, low = kernel.variable(1), kernel.variable(2), kernel.true ^ 1
+        words = (c_size_t * 4).from_address(kernel.conjoin(test, high) & ~1)
+        return (words[_VARIABLE] & _LOW_HALF, words[_HIGH], words[_LOW]) == (1, high, low)
+    finally:
+        kernel.close()
 
 
 class CuddKernel(Kernel):
     """A handle is the address of a node, whose lowest bit CUDD itself uses for negation."""
 
-    def __init__(self, library: ctypes.CDLL, levels: int) -> None:
+    def __init__(self, library: ctypes.CDLL, levels: int, room: int = 0) -> None:
         self._library = library
-        self._manager = library.Cudd_Init(levels, 0, 8, 1024, 1 << 16)
-        library.Cudd_SetLooseUpTo(self._manager, 1 << 22)
-        library.Cudd_SetMaxCacheHard(self._manager, 1 << 20)
-        if not self._manager:
+        slots = min(max(room // (16 * levels + 1), 8), 1024)
+        self._manager = manager = library.Cudd_Init(levels, 0, slots, 1024, _MEMORY_ESTIMATE)
+        if not manager:
             raise MemoryError
-        self.true = library.Cudd_ReadOne(self._manager)
-        # CUDD polls a callback while it works. Reading a node's index reads the first word at an
+        library.Cudd_SetLooseUpTo(manager, _NODES_BEFORE_EAGER_COLLECTION)
+        library.Cudd_SetMaxCacheHard(manager, _MOST_CACHE_SLOTS)
+        # By default the cache grows only while it often hits, and one that is too small never does.
+        library.Cudd_SetMinHit(manager, 10)
+        self.true = library.Cudd_ReadOne(manager)
+        # CUDD polls a callback while it works. Reading a node's variable reads the integer at an
         # address, so that function serves as a callback which reads this flag, without Python.
         self._interrupted = c_uint(0)
         library.Cudd_RegisterTerminationCallback(
-            self._manager, library.Cudd_NodeReadIndex, ctypes.byref(self._interrupted)
+            manager, library.Cudd_NodeReadIndex, ctypes.byref(self._interrupted)
         )
+        self._live: int | None = None
 
     def variable(self, level: int) -> int:
         function: int = self._library.Cudd_bddIthVar(self._manager, level)
@@ -89,34 +111,25 @@ class CuddKernel(Kernel):
 
     def release(self, function: int) -> None:
         self._library.Cudd_RecursiveDeref(self._manager, function)
-
-    def _live(self):
-        return self._library.Cudd_ReadKeys(self._manager) - self._library.Cudd_ReadDead(self._manager)
-
-    def _apply(self, operation, *operands: int) -> int:
-        before = self._live()
-        result = operation(self._manager, *operands, max(self.allowance - self.spent, 0))
-        if not result:
-            if self._library.Cudd_ReadErrorCode(self._manager) == _MEMORY_OUT:
-                raise MemoryError
-            self._library.Cudd_ClearErrorCode(self._manager)
-            raise OverBudget
-        self._library.Cudd_Ref(result)
-        self.spent += self._live() - before
-        return result
+        self._live = None
 
     def export(self, roots: Sequence[int]) -> Exported:
-        library = self._library
-
-        def expand(function):
-            sign = function & 1
-            return (
-                library.Cudd_NodeReadIndex(function),
-                library.Cudd_T(function) ^ sign,
-                library.Cudd_E(function) ^ sign,
-            )
-
-        return export_by_walking(roots, (self.true ^ 1, self.true), lambda function: function ^ 1, expand)
+        addresses = self._nodes_under(roots)
+        start = int(addresses.min())
+        span = (int(addresses.max()) - start) // _WORD + 4
+        # A window on the memory between the first node and the last. Only the nodes' own words are touched.
+        memory = np.frombuffer((ctypes.c_char * (_WORD * span)).from_address(start), dtype=np.intp)
+        inner = (addresses[addresses != self.true] - start) // _WORD
+        # Each node's link in its hash table lends its place to the node's literal, for a moment.
+        links = np.append((self.true - start) // _WORD, inner) + _NEXT
+        saved = memory[links]
+        try:
+            memory[links] = np.append(1, np.arange(2, 2 * len(links), 2))
+            edges = memory[inner + _HIGH], memory[inner + _LOW], np.array(roots, dtype=np.intp)
+            high, low, tops = (memory[(edge - start) // _WORD + _NEXT] ^ (edge & 1) for edge in edges)
+        finally:
+            memory[links] = saved
+        return Exported(memory[inner + _VARIABLE] & _LOW_HALF, high, low, tops)
 
     def interrupt(self) -> None:
         self._interrupted.value = 1
@@ -125,3 +138,43 @@ class CuddKernel(Kernel):
         manager, self._manager = self._manager, None
         if manager:
             self._library.Cudd_Quit(manager)
+
+    def _apply(self, operation: Callable[..., int | None], *operands: int) -> int:
+        library, manager = self._library, self._manager
+        allowed = self.allowance - self.spent
+        if allowed < 0:
+            raise OverBudget
+        before = self._live or library.Cudd_ReadKeys(manager) - library.Cudd_ReadDead(manager)
+        result = operation(manager, *operands, allowed)
+        if not result:
+            cause = library.Cudd_ReadErrorCode(manager)
+            library.Cudd_ClearErrorCode(manager)
+            raise MemoryError if cause == _MEMORY_OUT else OverBudget
+        library.Cudd_Ref(result)
+        self._live = live = library.Cudd_ReadKeys(manager) - library.Cudd_ReadDead(manager)
+        self.spent += live - before
+        return result
+
+    def _nodes_under(self, roots: Sequence[int]) -> NDArray[np.intp]:
+        """The address of every node, in an order that does not depend on the addresses."""
+        # CUDD lists the nodes of one root, so the roots hang from a balanced tree of stand-in nodes.
+        count = len(roots) + 1
+        tree = (c_size_t * (4 * count))()
+        top = ctypes.addressof(tree)
+        children = [
+            *range(top + 4 * _WORD, top + ctypes.sizeof(tree), 4 * _WORD),
+            *roots,
+            self.true,
+            self.true,
+        ]
+        tree[_HIGH::4] = [child & ~1 for child in children[0::2]]
+        tree[_LOW::4] = children[1::2]
+        length = c_int()
+        array = self._library.cuddNodeArray(top, ctypes.byref(length))
+        if not array:
+            raise MemoryError
+        try:
+            found = np.frombuffer((c_size_t * length.value).from_address(array), dtype=np.intp)
+            return found[(found < top) | (found >= top + ctypes.sizeof(tree))]
+        finally:
+            self._library.free(array)

@@ -18,6 +18,10 @@ class OverBudget(Exception):
     """An operation gave up, because it needed more new nodes than `Kernel.allowance`."""
 
 
+class OutOfRoom(Exception):
+    """A manager of fixed capacity is full. The work must start again in one with more room."""
+
+
 class Exported(NamedTuple):
     """BDDs outside their kernel. Literal 0 is false, 1 is true, and node `i` is literal `2 + 2i`."""
 
