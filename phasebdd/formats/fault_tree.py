@@ -1,0 +1,159 @@
+"""What the readers of fault trees share: a file's definitions, and the one-phase mission that they make."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from phasebdd.errors import Fault, Location, ModelError, suggestion
+from phasebdd.model.expressions import Expression, Name, names_in
+from phasebdd.model.mission import Component, KeyPath, Mission, Phase
+from phasebdd.model.quantities import HOURS_PER_YEAR
+from phasebdd.model.values import Calculation, Distribution, Parameter, Value
+from phasebdd.model.wording import listed, quoted
+
+PHASE_NAME = "mission"
+DEFAULT_MISSION_TIME = float(HOURS_PER_YEAR)
+_MOST_NAMES_SHOWN = 30
+
+
+@dataclass
+class Definitions:
+    """The items of a fault tree, in hours, and the `Origin` that knows their lines."""
+
+    file: str
+    name: str = ""
+    description: str = ""
+    components: dict[str, Component] = field(default_factory=dict)
+    gates: dict[str, Expression] = field(default_factory=dict)
+    house_events: dict[str, bool] = field(default_factory=dict)
+    parameters: dict[str, Value] = field(default_factory=dict)
+    descriptions: dict[tuple[str, str], str] = field(default_factory=dict)
+    places: dict[tuple[str, str], tuple[str, int]] = field(default_factory=dict)
+    """The file and line of each item, by section and name."""
+    warnings: list[str] = field(default_factory=list)
+    unusable: dict[str, Fault] = field(default_factory=dict)
+    """Events that are an error only if something reads them, each with the reason."""
+
+    def locate(self, path: KeyPath) -> Location:
+        place = self.places.get((str(path[0]), str(path[1]))) if len(path) > 1 else None
+        return Location(self.file) if place is None else Location(*place)
+
+    def top_gates(self) -> list[str]:
+        read = {name for expression in self.gates.values() for name in names_in(expression)}
+        return [name for name in self.gates if name not in read]
+
+    def only_top_gate(self, events: Container[str] = ()) -> str:
+        """The one gate that no other reads. The file knows `events` as basic events, not as gates."""
+        gates = [name for name in self.gates if name not in events]
+        if not gates:
+            raise ModelError("no gate is defined; give the file with the fault tree too", Location(self.file))
+        # With no top gate at all there is a cycle, which the mission will report.
+        tops = [name for name in self.top_gates() if name not in events] or gates[:1]
+        if len(tops) > 1:
+            cause = f"there are {len(tops)} top gates: {some_names(tops)}; choose one with --top"
+            raise ModelError(cause, self.locate(("gates", tops[1])))
+        return tops[0]
+
+    def require_event(self, name: str, location: Location | None = None) -> None:
+        """Refuse a choice of top gate that is not defined."""
+        if not any(
+            name in names for names in (self.gates, self.components, self.house_events, self.unusable)
+        ):
+            tops = self.top_gates()
+            hint = suggestion(name, self.gates) or (f"; the top gates are {some_names(tops)}" if tops else "")
+            raise ModelError(f"there is no gate {quoted(name)}{hint}", location or Location(self.file))
+
+    def beneath(self, top: str) -> dict[str, None]:
+        """The gate and every name that it reads, directly or not."""
+        found = {top: None}
+        pending = [top]
+        while pending:
+            gate = pending.pop()
+            for name in names_in(self.gates[gate]) if gate in self.gates else ():
+                if name not in found:
+                    found[name] = None
+                    pending.append(name)
+        return found
+
+    def keep_only(self, events: Collection[str]) -> None:
+        """Drop every other event, and the parameters that none of these needs."""
+        self.keep_events(events)
+        needed = set()
+        pending = [value for item in self.components.values() for value in values_of(item)]
+        while pending:
+            for part in parts_of(pending.pop()):
+                if isinstance(part, Parameter) and part.name not in needed:
+                    needed.add(part.name)
+                    pending.append(self.parameters[part.name])
+        self.keep_parameters(needed)
+
+    def keep_events(self, events: Collection[str]) -> None:
+        self.components = {name: item for name, item in self.components.items() if name in events}
+        self.gates = {name: item for name, item in self.gates.items() if name in events}
+        self.house_events = {name: item for name, item in self.house_events.items() if name in events}
+        labels = self.descriptions.items()
+        self.descriptions = {key: text for key, text in labels if key[0] == "parameters" or key[1] in events}
+
+    def keep_parameters(self, names: Collection[str]) -> None:
+        self.parameters = {name: value for name, value in self.parameters.items() if name in names}
+        labels = self.descriptions.items()
+        self.descriptions = {key: text for key, text in labels if key[0] != "parameters" or key[1] in names}
+
+    def withdraw_unusable(self) -> None:
+        """Mark each gate above an unusable event as unusable too, and take them all out."""
+        readers: dict[str, list[str]] = {}
+        for gate, expression in self.gates.items():
+            for name in names_in(expression):
+                readers.setdefault(name, []).append(gate)
+        pending = list(self.unusable)
+        while pending:
+            name = pending.pop()
+            for gate in readers.get(name, ()):
+                if gate not in self.unusable:
+                    self.unusable[gate] = self.unusable[name]
+                    pending.append(gate)
+        self.keep_events({*self.components, *self.gates, *self.house_events} - self.unusable.keys())
+
+    def mission(self, top: str, mission_time: float | None) -> Mission:
+        """The mission of one phase that fails when `top` occurs."""
+        duration = DEFAULT_MISSION_TIME if mission_time is None else mission_time
+        place = self.places.get(("gates", top))
+        if place is not None:
+            self.places["phases", "0"] = place
+        return Mission(
+            name=self.name or top,
+            description=self.description,
+            parameters=self.parameters,
+            components=self.components,
+            house_events=self.house_events,
+            gates=self.gates,
+            phases=(Phase(PHASE_NAME, duration, fails=Name(top)),),
+            descriptions=self.descriptions,
+            warnings=self.warnings,
+            origin=self,
+        )
+
+
+def some_names(names: Sequence[str]) -> str:
+    """The names for a message, or the first of them if they are many."""
+    shown = [quoted(name) for name in names[:_MOST_NAMES_SHOWN]]
+    return listed(shown + [f"{len(names) - len(shown)} more"] * (len(names) > len(shown)))
+
+
+def values_of(component: Component) -> Iterable[Value]:
+    """The values that a fault tree may give to a basic event."""
+    weibull = () if component.weibull is None else (component.weibull.shape, component.weibull.scale)
+    return [value for value in (component.rate, component.probability, *weibull) if value is not None]
+
+
+def parts_of(value: Value) -> Iterator[Value]:
+    """The value and all that it is made of, short of looking into named parameters."""
+    pending = [value]
+    while pending:
+        part = pending.pop()
+        yield part
+        if isinstance(part, Calculation):
+            pending.extend(part.arguments)
+        elif isinstance(part, Distribution):
+            pending.extend(argument for _, argument in part.arguments)

@@ -1,0 +1,163 @@
+"""Everything that a model's files define, and the rules by which a name finds its definition."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from phasebdd.formats.openpsa.elements import Element
+from phasebdd.formats.openpsa.vocabulary import EVENT_KINDS
+from phasebdd.limits import checkpoint
+from phasebdd.model.wording import quoted
+
+MAX_CONTAINER_DEPTH = 100
+
+OTHER_LAYERS = {
+    "define-event-tree": "event trees",
+    "define-initiating-event": "event trees",
+    "define-initiating-event-group": "event trees",
+    "define-rule": "event trees",
+    "define-consequence": "event trees",
+    "define-consequence-group": "event trees",
+    "define-alignment": "alignments",
+    "define-mission": "alignments",
+    "define-substitution": "substitutions",
+    "define-extern-library": "extern libraries",
+    "define-extern-function": "extern libraries",
+}
+"""What phasebdd does not read, by its tag."""
+
+_EVENTS = {f"define-{kind}": kind for kind in EVENT_KINDS}
+_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_CONTENTS = (*_EVENTS, "define-parameter", "define-CCF-group", *_CONTAINERS)
+
+
+@dataclass(slots=True)
+class Entry:
+    """One definition. `name` is its name in the mission: the full path if it is private."""
+
+    kind: str
+    name: str
+    scope: str
+    """The containers around it, each followed by a dot."""
+    element: Element
+
+
+@dataclass
+class Namespace:
+    entries: dict[str, Entry] = field(default_factory=dict)
+    by_path: dict[str, Entry] = field(default_factory=dict)
+
+    def add(self, kind: str, element: Element, scope: str, private: bool) -> Entry:
+        name = element.get("name")
+        entry = Entry(kind, scope + name if private else name, scope, element)
+        earlier = self.entries.get(entry.name) or self.by_path.get(scope + name)
+        if earlier is not None:
+            element.refuse(f"{quoted(name)} is defined twice; it is first at {earlier.element.location}")
+        self.entries[entry.name] = self.by_path[scope + name] = entry
+        return entry
+
+    def find(self, name: str, scope: str, kind: str | None = None) -> Entry | None:
+        """What the name means in a container. One of another kind is given only if there is no better."""
+        entry = self.by_path.get(scope + name) or self.entries.get(name)
+        if entry is not None and (kind is None or entry.kind == kind):
+            return entry
+        found = [entry for entry in self._candidates(name, scope) if entry is not None]
+        return next((entry for entry in found if kind in (None, entry.kind)), found[0] if found else None)
+
+    def _candidates(self, name: str, scope: str) -> Iterator[Entry | None]:
+        yield self.by_path.get(scope + name)
+        yield self.entries.get(name)
+        yield self.by_path.get(name)
+        while scope := scope[: scope.rfind(".", 0, -1) + 1]:
+            yield self.by_path.get(scope + name)
+
+
+@dataclass
+class Group:
+    """A common-cause group, and the events that it defines."""
+
+    entry: Entry
+    members: list[Entry]
+
+
+class Catalogue:
+    def __init__(self, roots: list[Element]) -> None:
+        self.events = Namespace()
+        self.parameters = Namespace()
+        self.groups: list[Group] = []
+        self.members: set[str] = set()
+        self.trees: list[Element] = []
+        self.unread: list[tuple[Element, str]] = []
+        """The definitions of other layers, each with its scope."""
+        self._group_names = Namespace()
+        groups = [found for root in roots for found in self._collect(root)]
+        for element, scope, private in groups:
+            self._add_group(element, scope, private)
+
+    def _collect(self, root: Element) -> Iterator[tuple[Element, str, bool]]:
+        """Enter a file's definitions but for the groups, which may adopt events and so come last."""
+        stack = [(iter(root.body()), "", False)]
+        while stack:
+            remaining, scope, inherited = stack[-1]
+            for element in remaining:
+                checkpoint()
+                tag = element.tag
+                private = _is_private(element) if "role" in element.attributes else inherited
+                if tag in _EVENTS:
+                    self.events.add(_EVENTS[tag], element, scope, private)
+                elif tag == "define-parameter":
+                    self.parameters.add("parameter", element, scope, private)
+                elif tag == "define-CCF-group":
+                    yield element, scope, private
+                elif tag in _CONTAINERS:
+                    stack.append((iter(element.body()), self._enter(element, scope, len(stack)), private))
+                    break
+                else:
+                    self._set_aside(element, scope)
+            else:
+                stack.pop()
+
+    def _enter(self, container: Element, scope: str, depth: int) -> str:
+        if depth > MAX_CONTAINER_DEPTH:
+            container.refuse(f"the components are nested past the limit of {MAX_CONTAINER_DEPTH} levels")
+        if container.tag == "define-fault-tree":
+            self.trees.append(container)
+        return scope if container.tag == "model-data" else f"{scope}{container.get('name')}."
+
+    def _set_aside(self, element: Element, scope: str) -> None:
+        if element.tag.rpartition(":")[2] == "include":
+            element.refuse(f"{element} is not followed; take it out and list all the model's files")
+        if element.tag not in OTHER_LAYERS:
+            element.refuse_tag("among definitions", _CONTENTS)
+        self.unread.append((element, scope))
+
+    def _add_group(self, element: Element, scope: str, private: bool) -> None:
+        group = Group(self._group_names.add("group", element, scope, private), [])
+        for part in element.body():
+            for member in part.children if part.tag == "members" else ():
+                if member.tag not in ("basic-event", "event") or member.children:
+                    member.refuse(f"a member of a common-cause group is a <basic-event>, not {member}")
+                group.members.append(self._add_member(member, scope, private))
+        self.groups.append(group)
+
+    def _add_member(self, member: Element, scope: str, private: bool) -> Entry:
+        entry = self.events.find(member.get("name"), scope)
+        if entry is None or (private and entry.scope != scope and not _is_bare_event(entry)):
+            entry = self.events.add("basic-event", member, scope, private)
+        elif entry.name in self.members:
+            member.refuse(f"{quoted(entry.name)} is a member of a common-cause group already")
+        elif not _is_bare_event(entry):
+            cause = f"{quoted(entry.name)} takes its probability from its common-cause group"
+            member.refuse(f"{cause}, but is defined at {entry.element.location} too")
+        self.members.add(entry.name)
+        return entry
+
+
+def _is_private(element: Element) -> bool:
+    return element.choice("role", ("private", "public")) == "private"
+
+
+def _is_bare_event(entry: Entry) -> bool:
+    """Whether it is declared with no probability, as some tools declare the members of a group."""
+    return entry.element.tag == "define-basic-event" and not entry.element.body()

@@ -1,0 +1,200 @@
+"""Reads the files of one Open-PSA model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from phasebdd.errors import Fault, ModelError
+from phasebdd.formats.fault_tree import DEFAULT_MISSION_TIME, Definitions, parts_of, some_names
+from phasebdd.formats.openpsa import other_layers
+from phasebdd.formats.openpsa.catalogue import Catalogue, Entry
+from phasebdd.formats.openpsa.common_causes import expand_groups
+from phasebdd.formats.openpsa.elements import parse
+from phasebdd.formats.openpsa.formulas import Formulas
+from phasebdd.formats.openpsa.lives import depends_on_time, life_of
+from phasebdd.formats.openpsa.stochastic import Stochastic, only_expression
+from phasebdd.limits import checkpoint
+from phasebdd.model.mission import Component, Mission
+from phasebdd.model.spelling import Speller
+from phasebdd.model.values import Calculation
+from phasebdd.model.wording import listed, quoted, tidy
+
+_MOST_FAULTS = 100
+_LAWS = {"glm": "GLM", "periodic_test": "periodic-test", "weibull": "shifted Weibull"}
+
+
+def read_openpsa(
+    files: Sequence[tuple[str, bytes]], *, top: str | None = None, mission_time: float | None = None
+) -> Mission:
+    """The one-phase mission of a fault tree, from its files' names and contents. `mission_time` is in hours.
+
+    With `top`, the mission holds that gate and what it reads, and nothing else.
+    """
+    model = _Model(files, DEFAULT_MISSION_TIME if mission_time is None else mission_time)
+    definitions = model.definitions
+    if top is None:
+        gate = model.only_top_gate()
+    else:
+        gate = model.chosen_gate(top)
+        definitions.warnings += other_layers.left_out(model.catalogue)
+    if top is not None or definitions.unusable or model.lacking:
+        events = definitions.beneath(gate)
+        model.refuse_gaps(list(events))
+        if top is None:
+            model.leave_out_gaps()
+        else:
+            definitions.keep_only(events)
+    return definitions.mission(gate, mission_time)
+
+
+def openpsa_definitions(files: Sequence[tuple[str, bytes]]) -> Definitions:
+    """All that the files define, for a mission to include. The mission may define events that they lack."""
+    model = _Model(files, DEFAULT_MISSION_TIME)
+    definitions, timed = model.definitions, model.stochastic.timed
+    for name, component in definitions.components.items():
+        if component.probability is not None and depends_on_time(component.probability, timed):
+            fault = Fault(_no_meaning_over_phases(name, component), definitions.locate(("components", name)))
+            definitions.unusable.setdefault(name, fault)
+    definitions.withdraw_unusable()
+    definitions.keep_parameters(definitions.parameters.keys() - timed)
+    definitions.warnings += other_layers.left_out(model.catalogue)
+    return definitions
+
+
+def _no_meaning_over_phases(name: str, component: Component) -> str:
+    assert component.probability is not None
+    functions = [part.function for part in parts_of(component.probability) if isinstance(part, Calculation)]
+    law = next((f"{_LAWS[function]} law" for function in functions if function in _LAWS), "probability")
+    if name.startswith("["):
+        law = "common-cause probability"
+    return (
+        f"the {law} of {quoted(name)} depends on the mission time in a way that has no meaning over phases; "
+        "only a constant, an exponential law and a Weibull law with no time shift can be included"
+    )
+
+
+class _Model:
+    def __init__(self, files: Sequence[tuple[str, bytes]], mission_time: float) -> None:
+        roots = [parse(file, data) for file, data in files]
+        self.catalogue = catalogue = Catalogue(roots)
+        self.definitions = definitions = Definitions(files[0][0])
+        titled = [*roots, *catalogue.trees] if len(catalogue.trees) == 1 else roots
+        definitions.name = next(filter(None, (element.attributes.get("name") for element in titled)), "")
+        definitions.description = "; ".join(filter(None, (element.description() for element in titled)))
+        affected = other_layers.affected_parameters(catalogue)
+        self.stochastic = Stochastic(catalogue.parameters, definitions, mission_time, affected)
+        self._formulas = Formulas(catalogue.events)
+        self.lacking = self._formulas.undefined
+        """Events that have no definition or no probability, each with the element that tells of it."""
+        self._define_events()
+        expand_groups(catalogue, self.stochastic, definitions)
+        if catalogue.unread:
+            definitions.unusable.update(other_layers.affected_events(catalogue, self._timed_events()))
+        if self.stochastic.converted:
+            definitions.warnings.append(
+                f"values in {listed(list(self.stochastic.converted))} were converted to hours, at 8760 h a "
+                "year; other tools, SCRAM among them, may not convert units and then give other results"
+            )
+
+    def only_top_gate(self) -> str:
+        if self.catalogue.unread:
+            raise ModelError(other_layers.refusals(self.catalogue))
+        return self.definitions.only_top_gate(self.catalogue.members)
+
+    def chosen_gate(self, top: str) -> str:
+        """The gate with this name or path. A private one may go by its own name, if no other has it."""
+        top = tidy(top).strip()
+        entry = self.catalogue.events.find(top, "")
+        if entry is not None:
+            return entry.name
+        private = [name for name in self.definitions.gates if name.endswith(f".{top}")]
+        if len(private) > 1:
+            cause = f"--top {quoted(top)} may be any of {some_names(private)}"
+            raise ModelError(cause, self.definitions.locate(("gates", private[0])))
+        if not private:
+            self.definitions.require_event(top)
+        return private[0] if private else top
+
+    def refuse_gaps(self, events: Sequence[str]) -> None:
+        unusable, speller = self.definitions.unusable, Speller(self.catalogue.events.entries)
+        faults = list(dict.fromkeys(unusable[name] for name in events if name in unusable))
+        for name in [name for name in events if name in self.lacking][:_MOST_FAULTS]:
+            element = self.lacking[name]
+            if element.tag == "define-basic-event":
+                cause = f"the basic event {quoted(name)} has no probability"
+            else:
+                cause = f"{element} is not defined{speller.hint(name) or '; is a file of the model missing?'}"
+            faults.append(Fault(cause, element.location))
+        if faults:
+            raise ModelError(faults[:_MOST_FAULTS])
+
+    def leave_out_gaps(self) -> None:
+        """With every gate in use, these can only be events that nothing reads, or that a cycle hides."""
+        self.refuse_gaps([name for name, use in self.lacking.items() if use.tag != "define-basic-event"])
+        names = some_names([*self.definitions.unusable, *self.lacking])
+        self.definitions.warnings.append(
+            f"left out, as no gate reads them and they have no probability: {names}"
+        )
+
+    def _define_events(self) -> None:
+        faults: list[Fault] = []
+        for name, entry in self.catalogue.events.entries.items():
+            checkpoint()
+            try:
+                if entry.kind == "gate":
+                    self._define_gate(entry)
+                elif entry.kind == "house-event":
+                    self._define_house_event(entry)
+                elif name not in self.catalogue.members:
+                    self._define_basic_event(entry)
+            except ModelError as error:
+                faults += error.faults
+                if len(faults) >= _MOST_FAULTS:
+                    break
+        if faults:
+            raise ModelError(faults)
+
+    def _define_gate(self, entry: Entry) -> None:
+        element, body = entry.element, entry.element.body()
+        if len(body) != 1:
+            element.refuse(f"{element} takes one formula, but has {len(body)}")
+        for name, expression in self._formulas.gates(entry, body[0]).items():
+            self.definitions.gates[name] = expression
+            self.definitions.places["gates", name] = element.file, element.line
+        if len(element.children) > 1:
+            self.definitions.descriptions["gates", entry.name] = element.description()
+
+    def _define_house_event(self, entry: Entry) -> None:
+        element, body = entry.element, entry.element.body()
+        if len(body) > 1 or (body and body[0].tag not in ("constant", "bool")):
+            element.refuse(f"{element} takes one <constant>, or nothing to be false")
+        self.definitions.house_events[entry.name] = bool(body) and body[0].truth()
+        self.definitions.places["house_events", entry.name] = element.file, element.line
+        if label := element.description():
+            self.definitions.descriptions["house_events", entry.name] = label
+
+    def _define_basic_event(self, entry: Entry) -> None:
+        element, body = entry.element, entry.element.body()
+        if not body:
+            self.lacking[entry.name] = element
+            return
+        expression = only_expression(element, body)
+        term = self.stochastic.probability(expression, entry.scope)
+        if term.obstacle is not None:
+            self.definitions.unusable[entry.name] = term.obstacle
+            return
+        component = life_of(term.value, self.stochastic.timed) or Component(probability=term.value)
+        if len(element.children) > 1:
+            component = replace(component, description=element.description())
+        self.definitions.components[entry.name] = component
+        self.definitions.places["components", entry.name] = element.file, expression.line
+
+    def _timed_events(self) -> list[str]:
+        return [
+            name
+            for name, item in self.definitions.components.items()
+            if item.probability is None
+            or item.rate is not None
+            or depends_on_time(item.probability, self.stochastic.timed)
+        ]
