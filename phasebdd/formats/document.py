@@ -8,6 +8,8 @@ from typing import Any
 from phasebdd.errors import ModelError
 from phasebdd.formats.document_reading import fields_of
 from phasebdd.formats.document_writing import document_of
+from phasebdd.formats.files import Files
+from phasebdd.formats.including import with_includes
 from phasebdd.model.findings import Findings
 from phasebdd.model.mission import Mission
 from phasebdd.model.validation import assemble
@@ -15,11 +17,14 @@ from phasebdd.model.wording import described
 
 
 def mission_from_dict(document: Mapping[str, Any]) -> Mission:
-    """The mission that a document describes. The document is neither kept nor changed."""
+    """The mission that a document describes. The document is neither kept nor changed.
+
+    The paths under `include` start from the working folder.
+    """
     if not isinstance(document, Mapping):
         raise ModelError(f"a model is a mapping with keys such as 'phases', not {described(document)}")
     findings = Findings()
-    return assemble(fields_of(document, findings), findings)
+    return assemble(with_includes(fields_of(document, findings), findings, Files(), ""), findings)
 
 
 def mission_to_dict(mission: Mission) -> dict[str, Any]:

@@ -56,6 +56,8 @@ LONG_FORMS = {
 DEFINITIONS = ("parameters", "components", "house_events", "blocks", "gates", "common_causes")
 """The sections that `include` brings."""
 
+INCLUDE_KEYS = ("file", "sheet")
+
 SYNONYMS = {
     **dict.fromkeys(("lambda", "failure_rate", "hazard", "hazard_rate", "λ"), "rate"),
     **dict.fromkeys(("prob", "p", "q", "pfd"), "probability"),

@@ -86,22 +86,19 @@ class _Reader:
     ) -> dict[str, Any]:
         """Note the fault, and give what keeps the key's absence from causing more."""
         word, value = as_name(key) or str(key), raw[key]
-        if value is None and word[:1].isdigit():
-            cause = (
-                f"a comma stands before {quoted(word)}, which is ambiguous: it may mark decimals or thousands"
-            )
-            self.findings.add(path, f"{cause}; write the number without it", (word,))
-            return {}
         meant = self._nearest(word, known)
         hint = (
             f"did you mean '{meant}'?"
             if meant
             else f"the keys here are {listed([k for k in known if k[0] != '$'])}"
         )
-        if value is None and ("(" in word or ")" in word or any(str(v).count("(") for v in raw.values())):
-            hint = "inside { }, an expression with commas needs quotes"
-            self.findings.add(path, f"unknown key {quoted(word)}; {hint}", (word,))
-            return {name: FAULTY for name in ("needs", "fails") if name in raw and name in known}
+        if value is None and path and not meant:
+            hint = (
+                "a space must follow a key's ':'"
+                if ":" in word
+                else "inside { }, text with commas needs quotes"
+            )
+            meant = word.partition(":")[0] if word.partition(":")[0] in known else None
         self.findings.add(path, f"unknown key {quoted(word)}; {hint}", (word,))
         if not path and isinstance(value, Mapping):
             self.findings.excused.update(filter(None, map(as_name, value)))

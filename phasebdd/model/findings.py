@@ -41,6 +41,8 @@ class Findings:
         """Sections that could not be read in full: a name that seems to be missing may be there."""
         self.excused: set[str] = set()
         """Names that are defined in a place which was refused."""
+        self.withheld: dict[str, Fault] = {}
+        """Names that are defined but cannot be used, each with the fault of using it."""
         self._noted: list[Fault | tuple[KeyPath, str, KeyPath]] = []
 
     def __bool__(self) -> bool:
@@ -53,6 +55,12 @@ class Findings:
 
     def extend(self, faults: Iterable[Fault]) -> None:
         self._noted.extend(faults)
+
+    def absorb_gaps(self, other: Findings) -> None:
+        """Learn what could not be read in another file of the same model."""
+        self.gaps |= other.gaps.difference(("phases", "aborts", "objectives"))
+        self.excused |= other.excused
+        self.withheld |= other.withheld
 
     def faults(self) -> list[Fault]:
         """Every fault once, file by file and from the top down."""

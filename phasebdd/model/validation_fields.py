@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
@@ -17,7 +17,7 @@ from phasebdd.model.expressions import FALSE, TRUE, Name, Operation
 from phasebdd.model.findings import FAULTY, Findings
 from phasebdd.model.frozen import FrozenDict
 from phasebdd.model.mission import KeyPath
-from phasebdd.model.quantities import hours_per
+from phasebdd.model.quantities import hours_per, read_unit
 from phasebdd.model.ranges import RANGES
 from phasebdd.model.syntax import ExpressionError, Parser
 from phasebdd.model.validation_values import Values
@@ -34,9 +34,11 @@ _NOTHING: FrozenDict[Any, Any] = FrozenDict()
 _ITEMS_BETWEEN_CHECKPOINTS = 1024
 
 
-def settle_fields(fields: Mapping[str, Any], findings: Findings) -> dict[str, Any]:
+def settle_fields(
+    fields: Mapping[str, Any], findings: Findings, vocabulary: Vocabulary | None = None
+) -> dict[str, Any]:
     """The final form of some or all of a mission's fields, with `FAULTY` for whatever is wrong."""
-    settler = _Fields(fields, findings)
+    settler = _Fields(findings, time_unit_of(fields), vocabulary or Vocabulary.of(fields))
     return {key: settle(settler, fields[key], (key,)) for key, settle in _MISSION.items() if key in fields}
 
 
@@ -78,27 +80,48 @@ def as_flag(raw: object, path: KeyPath, findings: Findings) -> Any:
     return findings.add(path, f"true or false is needed, not {described(raw)}")
 
 
-def _keys_of(fields: Mapping[str, Any], *sections: str) -> set[str]:
-    tables = (fields[section] for section in sections if isinstance(fields.get(section), Mapping))
-    return {as_name(key) or "" for table in tables for key in table}
+@dataclasses.dataclass(frozen=True)
+class Vocabulary:
+    """The names that a model defines, which decide how its text is read."""
+
+    operands: Collection[str]
+    parameters: Collection[str]
+
+    @classmethod
+    def of(cls, *pieces: Mapping[str, Any]) -> Vocabulary:
+        """From the fields of each of the model's files, before they are checked."""
+
+        def names(*sections: str) -> dict[str, None]:
+            tables = (fields.get(section) for fields in pieces for section in sections)
+            return {
+                as_name(key) or "": None for table in tables if isinstance(table, Mapping) for key in table
+            }
+
+        return cls(names("components", "blocks", "gates", "house_events", "objectives"), names("parameters"))
+
+
+def time_unit_of(fields: Mapping[str, Any]) -> str:
+    """The unit of time that the fields give; hours if they give none, or a wrong one."""
+    unit = as_name(fields.get("time_unit", "h")) or ""
+    found = read_unit(unit)
+    return unit if found and found[0] == "time" and not unit.endswith(".") else "h"
 
 
 class _Fields:
-    def __init__(self, fields: Mapping[str, Any], findings: Findings) -> None:
+    def __init__(self, findings: Findings, time_unit: str, vocabulary: Vocabulary) -> None:
         self.findings = findings
-        self.defined = _keys_of(fields, "components", "blocks", "gates", "house_events", "objectives")
+        self.defined = vocabulary.operands
         self.parser = Parser(self.defined)
-        self.time_unit = self._time_unit(fields.get("time_unit", "h"))
-        self.values = Values(findings, self.time_unit, _keys_of(fields, "parameters"))
+        self.values = Values(findings, time_unit, vocabulary.parameters)
 
-    def _time_unit(self, raw: object) -> str:
-        unit = self.name(raw, ("time_unit",))
+    def time_unit(self, raw: object, path: KeyPath) -> str:
+        unit = self.name(raw, path)
         try:
-            if unit is not FAULTY and hours_per(unit):
-                return unit
+            if unit is not FAULTY:
+                hours_per(unit)
         except ModelError as error:
-            self.findings.add(("time_unit",), str(error))
-        return "h"
+            self.findings.add(path, str(error))
+        return time_unit_of({"time_unit": raw})
 
     def refuse(self, raw: object, path: KeyPath, wanted: str) -> Any:
         if raw is FAULTY:
@@ -268,7 +291,7 @@ _MISSION: dict[str, Settler] = {
     "parameters": _table(_Fields.number),
     "name": _Fields.text,
     "description": _Fields.text,
-    "time_unit": lambda fields, raw, path: fields.time_unit,
+    "time_unit": _Fields.time_unit,
     "components": _table(_item(items.Component)),
     "house_events": _table(_Fields.flag),
     "blocks": _table(_Fields.block),

@@ -143,6 +143,9 @@ class _Names:
     def require(self, name: str | None, kind: _Kind, path: KeyPath, within: KeyPath = ()) -> None:
         if name is None or name is FAULTY or name in kind.known or name in self.findings.excused:
             return
+        if name in self.findings.withheld and "components" in kind.sections:
+            self.findings.extend([self.findings.withheld[name]])
+            return
         if self.findings.gaps.intersection(kind.sections):
             return
         if kind is self.own_phases and name in self.phases.known:

@@ -18,10 +18,10 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
 
 
-def printable(text: str) -> str:
+def printable(text: str, longest: int = _LONGEST_SHOWN) -> str:
     """The text cut to a readable length, with control characters spelt out."""
-    if len(text) > _LONGEST_SHOWN:
-        text = text[: _LONGEST_SHOWN - 3] + "..."
+    if len(text) > longest:
+        text = text[: longest - 3] + "..."
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 

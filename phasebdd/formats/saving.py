@@ -1,0 +1,68 @@
+"""Writes a mission as a native file, or as its equivalent fault tree."""
+
+from __future__ import annotations
+
+import json
+import os
+from typing import Any
+
+from phasebdd.errors import Location, ModelError
+from phasebdd.formats.document_writing import document_of
+from phasebdd.formats.native import NATIVE, format_of
+from phasebdd.formats.output import write_whole
+from phasebdd.formats.places import MAX_NESTING
+from phasebdd.model.mission import Mission
+from phasebdd.model.wording import described
+
+
+def save(mission: Mission, path: str | os.PathLike[str]) -> None:
+    """Write the mission in the format that the path's extension names, whole or not at all.
+
+    `.yaml`, `.json` and `.toml` load again as an equal mission. `.xml` is the equivalent fault tree in
+    Open-PSA. What a format cannot hold raises `ModelError`.
+    """
+    if not isinstance(mission, Mission) or not isinstance(path, str | os.PathLike):
+        raise ModelError(f"save takes a Mission and a path, not {described(mission)} and {described(path)}")
+    kind = writable_format(os.fspath(path))
+    if kind in NATIVE:
+        write_whole(path, native_text(mission, kind))
+    else:
+        from phasebdd.formats.openpsa.writer import equivalent_fault_tree
+
+        write_whole(path, equivalent_fault_tree(mission))
+
+
+def writable_format(path: str) -> str:
+    """The format that the path's extension names. Raises `ModelError` if it cannot be written."""
+    kind = format_of(path)
+    if kind is None or kind not in (*NATIVE, "openpsa"):
+        raise ModelError("a model is written as .yaml, .yml, .json, .toml or .xml (Open-PSA)", Location(path))
+    return kind
+
+
+def native_text(mission: Mission, syntax: str) -> str:
+    document = document_of(mission, with_units=True)
+    if _depth(document) > MAX_NESTING:
+        cause = (
+            f"a formula nests deeper than a file's limit of {MAX_NESTING}; make parts of it named parameters"
+        )
+        raise ModelError(cause, mission.locate())
+    if syntax == "json":
+        return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+    if syntax == "toml":
+        import tomli_w
+
+        return tomli_w.dumps(document)
+    from phasebdd.formats.yaml_writing import yaml_text
+
+    return yaml_text(document)
+
+
+def _depth(document: dict[str, Any]) -> int:
+    depth = 0
+    level: list[Any] = [document]
+    while level:
+        depth += 1
+        parts = (part for item in level for part in (item.values() if isinstance(item, dict) else item))
+        level = [part for part in parts if isinstance(part, dict | list)]
+    return depth
