@@ -1,0 +1,152 @@
+"""Every method on one mission, side by side."""
+
+from __future__ import annotations
+
+import gc
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from numbers import Real
+from typing import Any
+
+from phasebdd.analysis.compiled import compile_mission
+from phasebdd.analysis.result import Result
+from phasebdd.analysis.warnings import model_warnings
+from phasebdd.classical.keim import keim
+from phasebdd.classical.methods import METHODS
+from phasebdd.classical.simulation import simulate
+from phasebdd.errors import LimitError, ModelError
+from phasebdd.limits import current_budget, limited, report_progress, resident_memory
+from phasebdd.model.mission import Mission
+from phasebdd.model.resolving import resolve
+
+DEFAULT_SECONDS = 5.0
+DEFAULT_SAMPLES = 100_000
+DIAGRAM_TURNS = 6
+"""The diagram gives the value that the others are judged by, so by default it has this many times as long."""
+
+_MOST_BYTES = 1_000_000_000
+_HEADROOM = 0.8
+"""A method stops well inside the caller's limits, so that there is something left for the next."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One method's `result`, or why it was `skipped`.
+
+    `error` is that of the unreliability, relative to the exact value; None if that is unknown, or is 0.
+    """
+
+    method: str
+    result: Result | None = None
+    seconds: float | None = None
+    error: float | None = None
+    skipped: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        result = self.result
+        if result is None:
+            return {"method": self.method, "exact": False, "skipped": self.skipped}
+        document = {
+            "method": self.method,
+            "exact": result.exact,
+            "bound": result.bound,
+            "unreliability": float(result.unreliability),
+            "error": self.error,
+            "interval": result.interval and asdict(result.interval),
+            "crew_lost": result.crew and float(result.crew.lost),
+            "effectiveness": result.effectiveness and float(result.effectiveness.value),
+            "seconds": self.seconds,
+        }
+        return {key: item for key, item in document.items() if item is not None}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare` returns: the exact methods first, then the bounds, then the estimates."""
+
+    methods: tuple[Attempt, ...]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `compare --json` prints."""
+        return {"methods": [attempt.to_dict() for attempt in self.methods], "warnings": list(self.warnings)}
+
+
+def compare(
+    mission: Mission,
+    *,
+    method_timeout: float | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+) -> Comparison:
+    """Run every method, each for at most `method_timeout` seconds: 5 unless given, and 30 for the diagram.
+
+    A method that does not apply or does not finish is skipped, with the reason. Inside `limited`, the
+    methods share the time that is left. `samples` and `seed` are for the simulation.
+    """
+    _check_options(method_timeout, samples, seed)
+    resolve(mission)
+    methods = _methods(mission, samples or DEFAULT_SAMPLES, seed)
+    turns = dict.fromkeys(methods, 1) | {"bdd": DIAGRAM_TURNS}
+    attempts = []
+    with limited() as budget:
+        warnings = model_warnings(mission)
+        for done, (name, method) in enumerate(methods.items()):
+            report_progress(done, len(methods))
+            fair_share = _HEADROOM * budget.seconds_left() * turns[name] / sum(turns.values())
+            seconds = min(method_timeout or DEFAULT_SECONDS * turns[name], fair_share)
+            attempts.append(_attempt(name, partial(method, mission), seconds, _MOST_BYTES * turns.pop(name)))
+    exact = next((float(a.result.unreliability) for a in attempts if a.result and a.result.exact), None)
+    if exact is None:
+        warnings.append("No exact method finished, so no errors are given.")
+    return Comparison(tuple(_judged(attempt, exact) for attempt in attempts), tuple(warnings))
+
+
+def _check_options(method_timeout: float | None, samples: int | None, seed: int | None) -> None:
+    """A wrong call must not pass for a method that does not apply."""
+    if method_timeout is not None and not (isinstance(method_timeout, Real) and method_timeout > 0):
+        raise ModelError(f"--method-timeout must be a number above 0, not {method_timeout!r}")
+    for option, number, least in (("samples", samples, 1), ("seed", seed, 0)):
+        if number is not None and not (isinstance(number, Real) and number >= least and number % 1 == 0):
+            raise ModelError(f"--{option} must be a whole number of {least} or more, not {number!r}")
+
+
+def _methods(mission: Mission, samples: int, seed: int | None) -> Mapping[str, Callable[[Mission], Result]]:
+    methods = {
+        "bdd": lambda mission: compile_mission(mission).evaluate(),
+        **METHODS,
+        "simulation": partial(simulate, samples=samples, seed=seed),
+    }
+    return methods | {"keim": keim} if mission.effectiveness is not None else methods
+
+
+def _attempt(name: str, run: Callable[[], Result], seconds: float, most_bytes: int) -> Attempt:
+    room = min(most_bytes, int(_HEADROOM * current_budget().bytes_left()))
+    if seconds <= 0 or room <= 0:
+        return Attempt(name, skipped=f"no {'time' if seconds <= 0 else 'memory'} was left for it")
+    started = time.perf_counter()
+    try:
+        with limited(timeout=seconds, max_memory=resident_memory() + room, progress=_unseen) as budget:
+            return Attempt(name, run(), time.perf_counter() - started)
+    except ModelError as error:
+        reason = error.faults[0].cause
+    except LimitError as error:
+        reason = {
+            str(budget.out_of_time()): f"it did not finish in {seconds:.3g} s",
+            str(budget.out_of_memory()): f"it needs more than {room / 1e6:.0f} MB",
+        }.get(str(error), str(error).partition(";")[0])
+    gc.collect()
+    return Attempt(name, skipped=reason)
+
+
+def _unseen(_done: int, _total: int) -> None:
+    """The progress that is shown is through the methods, not within one."""
+
+
+def _judged(attempt: Attempt, exact: float | None) -> Attempt:
+    if attempt.result is None or exact is None:
+        return attempt
+    excess = float(attempt.result.unreliability) - exact
+    return replace(attempt, error=excess / exact if exact else None if excess else 0.0)

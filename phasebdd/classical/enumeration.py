@@ -1,0 +1,108 @@
+"""Exact by brute force: every combination of the stretches in which the components fail."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from phasebdd.analysis.measures import Measures, wanted_roots
+from phasebdd.analysis.result import Result, map_numbers
+from phasebdd.analysis.series_parts import variables_of
+from phasebdd.analysis.warnings import model_warnings
+from phasebdd.classical.events import Events
+from phasebdd.classical.simulation_bits import WORD, Bits, Circuit, pack, unpack
+from phasebdd.engine.graph import Graph
+from phasebdd.errors import LimitError
+from phasebdd.limits import checkpoint
+from phasebdd.model.mission import Mission
+from phasebdd.model.values import Array
+
+MOST_STATES = 1_000_000_000
+_STATES_AT_ONCE = 1 << 16
+
+
+class _Life(NamedTuple):
+    """In state `i` the first `i` of the variables are true, and the others false."""
+
+    variables: Sequence[int]
+    chances: Sequence[float]
+
+
+def enumerate_states(mission: Mission) -> Result:
+    """Every result that a small model defines."""
+    events = Events(mission)
+    wanted = list(dict.fromkeys(wanted_roots(events.system.outcomes)))
+    graph, roots = events.restate(wanted)
+    found: dict[int, float] = {}
+    for variables, group in _by_variables_read(events, graph, roots).items():
+        lives = [_life(events, read) for read in events.by_life(variables).values()]
+        found.update(zip(group, _probabilities(Circuit(graph, group), lives, len(group)), strict=True))
+    chance = {name: np.array([found[root]]) for name, root in zip(wanted, roots, strict=True)}
+    result = Measures(mission, events.system.numbers, events.system.outcomes, chance, chance).result()
+    plain: Result = map_numbers(lambda number: float(np.ravel(number)[0]), result)
+    return replace(plain, method="enumeration", warnings=tuple(model_warnings(mission)))
+
+
+def _by_variables_read(
+    events: Events, graph: Graph, roots: Sequence[int]
+) -> dict[tuple[int, ...], list[int]]:
+    """Each outcome needs only the states of what it reads, so no two aborts are enumerated together."""
+    groups: dict[tuple[int, ...], list[int]] = {}
+    states = 0
+    for root in dict.fromkeys(roots):
+        checkpoint()
+        variables = tuple(variables_of(graph, [root]))
+        if variables not in groups:
+            states += math.prod(len(read) + 1 for read in events.by_life(variables).values())
+        if states > MOST_STATES:
+            raise LimitError(
+                f"it has some 1e{math.floor(math.log10(states))} states to enumerate, and the most is "
+                f"{MOST_STATES:,}; use --method bdd"
+            )
+        groups.setdefault(variables, []).append(root)
+    return groups
+
+
+def _life(events: Events, variables: Sequence[int]) -> _Life:
+    fates = events.fates(variables[-1])
+    bounds = [0, *(events.depth[variable] + 1 for variable in variables), len(fates)]
+    return _Life(variables, [math.fsum(fates[start:stop]) for start, stop in pairwise(bounds)])
+
+
+def _probabilities(circuit: Circuit, lives: list[_Life], roots: int) -> list[float]:
+    """Some lives run through their states within one array of bits, and the others in a loop around it."""
+    outer = sorted(lives, key=lambda life: len(life.chances))
+    weights, bits = _inner_states(outer)
+    never = pack(np.zeros(len(weights), dtype=bool))
+    constants = (never, ~never)
+    totals = np.zeros(roots)
+    for states in product(*(range(len(life.chances)) for life in outer)):
+        checkpoint()
+        chance = math.prod(life.chances[state] for life, state in zip(outer, states, strict=True))
+        if chance > 0:
+            for life, state in zip(outer, states, strict=True):
+                bits.update((v, constants[place < state]) for place, v in enumerate(life.variables))
+            truths = circuit.evaluate(bits.__getitem__, len(never))
+            totals += [chance * (weights * unpack(true)).sum() if true.any() else 0.0 for true in truths]
+    return list(map(float, totals))
+
+
+def _inner_states(lives: list[_Life]) -> tuple[Array, dict[int, Bits]]:
+    """Takes lives off the list, and gives each joint state's chance and each variable's bits."""
+    inner: list[_Life] = []
+    weights = np.ones(1)
+    while lives and (not inner or len(weights) * len(lives[-1].chances) <= _STATES_AT_ONCE):
+        inner.append(lives.pop())
+        weights = np.multiply.outer(inner[-1].chances, weights).ravel()
+    weights = np.pad(weights, (0, -len(weights) % WORD))
+    bits = {}
+    rest = np.arange(len(weights))
+    for life in inner:
+        rest, state = np.divmod(rest, len(life.chances))
+        bits.update((variable, pack(state > place)) for place, variable in enumerate(life.variables))
+    return weights, bits

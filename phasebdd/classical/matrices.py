@@ -1,0 +1,136 @@
+"""Austin's matrix collapsing: each subsystem's success paths, intersected check by check."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import reduce
+
+from phasebdd.analysis.result import CrewResult, PhaseResult, Result
+from phasebdd.analysis.series_parts import series_parts, variables_of
+from phasebdd.classical.answers import warnings_for
+from phasebdd.classical.disjoint import DisjointProducts, Shares, either
+from phasebdd.classical.events import Events
+from phasebdd.classical.expansion import expand
+from phasebdd.classical.rows import Layout, irredundant
+from phasebdd.engine.graph import Graph
+from phasebdd.limits import checkpoint
+from phasebdd.model.mission import Mission
+
+# At a check, the labels of the matrices that some subsystem fails.
+_EARLIER, _BY_NOW, _IN_ABORT = 1, 2, 4
+_EVERY_LABEL = _EARLIER | _BY_NOW | _IN_ABORT
+_ALWAYS = [0]
+
+
+def collapse_matrices(mission: Mission) -> Result:
+    """The reliability of the mission and of each phase, and the crew's fate."""
+    events = Events(mission)
+    timeline = events.system.timeline
+    graph, checks = events.restate(events.system.outcomes.checks)
+    subsystems: dict[int, dict[int, int]] = {}
+    for moment, parts in enumerate(series_parts(graph, checks, events.bands)):
+        for key, part in parts.items():
+            subsystems.setdefault(key, {})[moment] = part
+    failing: dict[int, Shares] = {moment: {0: 1.0} for own in timeline.checks.values() for moment in own}
+    whole: Shares = {0: 1.0}
+    for needs in subsystems.values():
+        subsystem = _Subsystem(events, graph, needs)
+        for moment, shares in failing.items():
+            failing[moment] = either(shares, subsystem.check(moment))
+        whole = either(whole, subsystem.on_every_branch())
+    phases = tuple(
+        _phase(mission, phase.name, [failing[moment] for moment in timeline.checks[phase.name]])
+        for phase in mission.phases
+    )
+    reliability, unreliability = _split(whole)
+    return Result(
+        method="matrix",
+        exact=True,
+        warnings=warnings_for(mission, "matrix", by_phase=True),
+        reliability=reliability,
+        unreliability=unreliability,
+        phases=phases,
+        crew=_crew(reliability, phases) if mission.aborts else None,
+    )
+
+
+class _Subsystem:
+    """Holds the unconditional success matrix at each check that a later one still starts from."""
+
+    def __init__(self, events: Events, graph: Graph, needs: dict[int, int]) -> None:
+        self._events, self._graph, self._needs = events, graph, needs
+        self._timeline = timeline = events.system.timeline
+        variables = variables_of(graph, needs.values())
+        self._leaves = {graph.variables[v] >> 1: (events.life[v], events.depth[v]) for v in variables}
+        lives = events.by_life(variables)
+        self._layout = Layout({life: 1 + max(events.depth[v] for v in read) for life, read in lives.items()})
+        self._on_mission = self._fates(m for own in timeline.checks.values() for m in own)
+        self._products = DisjointProducts(self._layout, self._on_mission)
+        self._success: dict[int | None, list[int]] = {None: _ALWAYS}
+
+    def check(self, moment: int) -> Shares:
+        """By their labels, the chance that just these fail: the earlier checks, all so far, and the abort."""
+        before = self._success[self._timeline.moments[moment].before]
+        now = self._success[moment] = self._through(before, moment)
+        escape = self._timeline.escapes.get(moment)
+        if escape is None:
+            return _failing(self._products.measure(before, now))
+        products = DisjointProducts(self._layout, self._on_mission | self._fates(escape))
+        return _failing(products.measure(before, now, reduce(self._through, escape, before)))
+
+    def on_every_branch(self) -> Shares:
+        ends = [self._success[self._timeline.checks[name][-1]] for name in self._events.system.outcomes.ends]
+        return _failing(self._products.measure(_ALWAYS, reduce(self._collapse, ends)))
+
+    def _through(self, matrix: list[int], moment: int) -> list[int]:
+        if moment not in self._needs:
+            return matrix
+        return self._collapse(matrix, expand(self._graph, self._needs[moment], self._leaves, self._layout))
+
+    def _collapse(self, first: list[int], second: list[int]) -> list[int]:
+        """Every row of one intersected with every row of the other, less the redundant paths."""
+        rows: set[int] = set()
+        for row in first:
+            checkpoint()
+            joined = [row | other for other in second]
+            rows.update([row] if row in joined else filter(self._layout.is_possible, joined))
+            self._layout.check_size(len(rows))
+        return irredundant(rows)
+
+    def _fates(self, moments: Iterable[int]) -> dict[int, Sequence[float]]:
+        """For the lives that these checks read. An abort's stretches take the places of the later ones."""
+        read = variables_of(self._graph, (self._needs[moment] for moment in moments if moment in self._needs))
+        fates: dict[int, Sequence[float]] = {}
+        for life, variables in self._events.by_life(read).items():
+            *ends, lasts = self._events.fates(max(variables))
+            fates[life] = [*ends, *[0.0] * (self._layout.fields[life][1] - len(ends) - 1), lasts]
+        return fates
+
+
+def _failing(holding: Shares) -> Shares:
+    return {labels ^ _EVERY_LABEL: share for labels, share in holding.items()}
+
+
+def _total(shares: Iterable[float]) -> float:
+    return min(sum(shares, 0.0), 1.0)
+
+
+def _split(failing: Shares) -> tuple[float, float]:
+    """The chances that every check so far is passed, and that some is not."""
+    passed = _total(share for labels, share in failing.items() if not labels & _BY_NOW)
+    failed = _total(share for labels, share in failing.items() if labels & _BY_NOW)
+    return passed / (passed + failed), failed
+
+
+def _phase(mission: Mission, name: str, checks: Sequence[Shares]) -> PhaseResult:
+    """A check with no abort has no abort matrix, so each failure there counts as failing the abort."""
+    aborted = _total(failing.get(_BY_NOW, 0.0) for failing in checks)
+    lost = _total(failing.get(_BY_NOW | _IN_ABORT, 0.0) for failing in checks)
+    fates = (aborted, lost) if mission.aborts else ()
+    return PhaseResult(name, *_split(checks[-1]), _total((aborted, lost)), *fates)
+
+
+def _crew(reliability: float, phases: Sequence[PhaseResult]) -> CrewResult:
+    aborted = _total(float(phase.aborted or 0.0) for phase in phases)
+    lost = _total(float(phase.lost or 0.0) for phase in phases)
+    return CrewResult(_total((reliability, aborted)), aborted, lost)
