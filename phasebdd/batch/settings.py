@@ -5,19 +5,33 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from phasebdd.errors import ModelError
-from phasebdd.model.changes import find_parameter, with_changes
-from phasebdd.model.mission import Mission
-from phasebdd.model.quantities import parse_quantity
+from phasebdd.model.changes import find_parameter, value_at, with_changes
+from phasebdd.model.mission import KeyPath, Mission
+from phasebdd.model.quantities import Quantity, called, parse_quantity
+from phasebdd.model.ranges import key_of
+
+
+def read_value(mission: Mission, keys: KeyPath, text: str) -> float:
+    """The number that `text` means under these keys, in the mission's unit of time."""
+    value = parse_quantity(text, key_of(keys), mission.time_unit)
+    if keys[0] == "parameters" and isinstance(value, Quantity):
+        stated = value_at(mission, keys)
+        if isinstance(stated, Quantity) and stated.dimension != value.dimension:
+            raise ModelError(
+                f"'{text}' is {called(value.dimension)}, but the model has {called(stated.dimension)}"
+            )
+    return value
 
 
 def read_setting(mission: Mission, path: str, text: str) -> float:
-    """The number that `text` means for the parameter at `path`, in the mission's unit of time."""
-    key = str(find_parameter(mission, path)[-1])
+    """As `read_value`, for a parameter path."""
+    keys = find_parameter(mission, path)
     try:
-        return parse_quantity(text, key, mission.time_unit)
-    except (ModelError, ValueError) as error:
-        raise ModelError(f"{path}: {error}") from None
+        return read_value(mission, keys, text)
+    except ModelError as error:
+        raise ModelError(f"'{path}': {error}", mission.locate()) from None
 
 
 def with_settings(mission: Mission, settings: Mapping[str, str]) -> Mission:
-    return with_changes(mission, {path: read_setting(mission, path, text) for path, text in settings.items()})
+    values = {path: read_setting(mission, path, text) for path, text in settings.items()}
+    return with_changes(mission, values) if values else mission

@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -123,7 +123,7 @@ Requirements = Annotated[
 def working(timeout: float | None, max_memory: int | None) -> Iterator[None]:
     """Hold the block to the limits, whatever it is doing, and show its progress on a terminal."""
     with (
-        progress.ticking_bar("Working") as bar,
+        closing(progress.Bar("Working")) as bar,
         limits.limited(timeout=timeout, max_memory=max_memory, progress=bar.update) as budget,
         watchdog.watching(budget),
     ):
@@ -165,7 +165,7 @@ def parse_mission_time(text: str | None) -> float | None:
 
     try:
         return parse_quantity(text, "duration", "h")
-    except (ModelError, ValueError) as error:
+    except ModelError as error:
         raise ModelError(f"--mission-time: {error}") from None
 
 

@@ -6,8 +6,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -22,33 +21,39 @@ def on_terminal() -> bool:
 
 
 class Bar:
-    """`update` only notes how far the work has come, and `draw` shows it when that is due."""
+    """`update` only notes how far the work has come, and a thread keeps drawing that until `close`."""
 
     def __init__(self, label: str, *, counted: bool = False) -> None:
         self._label = label
         self._counted = counted
         self._state: tuple[int, int | None] = (0, None)
         self._started = time.monotonic()
-        self._due = self._started + _SECONDS_BEFORE_SHOWING if on_terminal() else float("inf")
-        self._display: Progress | None = None
+        self._closed = threading.Event()
+        self._ticker = threading.Thread(target=self._tick, daemon=True)
+        if on_terminal():
+            self._ticker.start()
 
     def update(self, done: int, total: int) -> None:
         self._state = (done, total)
 
-    def draw(self) -> None:
-        now = time.monotonic()
-        if now < self._due:
-            return
-        self._due = now + _SECONDS_BETWEEN_DRAWINGS
-        self._display = display = self._display or self._open()
-        done, total = self._state
-        display.update(display.task_ids[0], completed=done, total=total, refresh=True)
-
     def close(self) -> None:
-        """Take the bar off the screen. A later `draw` puts it back."""
-        if self._display is not None:
-            self._display.stop()
-            self._display = None
+        """Take the bar off the screen."""
+        self._closed.set()
+        if self._ticker.is_alive():
+            self._ticker.join()
+
+    def _tick(self) -> None:
+        if self._closed.wait(_SECONDS_BEFORE_SHOWING):
+            return
+        with suppress(OSError), self._open() as display:
+            # A process that is killed cannot bring back a cursor that it hid.
+            display.console.show_cursor()
+            while not self._closed.wait(_SECONDS_BETWEEN_DRAWINGS):
+                done, total = self._state
+                if done < display.tasks[0].completed:  # a new stage, with a pace of its own
+                    display.reset(display.task_ids[0], start=False)
+                    display.tasks[0].start_time = self._started
+                display.update(display.task_ids[0], completed=done, total=total, refresh=True)
 
     def _open(self) -> Progress:
         from rich import progress
@@ -73,30 +78,4 @@ class Bar:
         done, total = self._state
         display.add_task("", completed=done, total=total)
         display.tasks[0].start_time = self._started
-        display.start()
-        # A process that is killed cannot bring back a cursor that it hid.
-        display.console.show_cursor()
         return display
-
-
-@contextmanager
-def ticking_bar(label: str) -> Iterator[Bar]:
-    """A bar that a thread keeps drawing while the block runs."""
-    bar = Bar(label)
-    if not on_terminal():
-        yield bar
-        return
-    finished = threading.Event()
-
-    def tick() -> None:
-        while not finished.wait(_SECONDS_BETWEEN_DRAWINGS):
-            bar.draw()
-
-    ticker = threading.Thread(target=tick, daemon=True)
-    ticker.start()
-    try:
-        yield bar
-    finally:
-        finished.set()
-        ticker.join()
-        bar.close()

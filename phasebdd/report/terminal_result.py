@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def result_text(result: Result, title: str) -> str:
     """The view of a result for one set of parameters."""
     return paragraphs(
-        f"{safe(title)}\n{_standing(result)}",
+        f"{safe(title)}\n{standing(result)}",
         table((), _mission_rows(result)),
         _phases(result),
         _crew(result.crew) if result.crew else "",
@@ -37,27 +37,27 @@ def _pair(reliability: Number, unreliability: Number) -> tuple[str, str]:
     return _show(reliability, unreliability), _show(unreliability, reliability)
 
 
-def _standing(result: Result) -> str:
+def standing(result: Result) -> str:
     """How far the numbers can be trusted, and where they come from."""
     if result.exact:
-        standing = "Exact"
+        trust = "Exact"
     elif result.bounds is not None:
-        standing = "NOT EXACT: guaranteed bounds"
+        trust = "NOT EXACT: guaranteed bounds"
     elif result.bound is not None:
-        standing = (
+        trust = (
             f"NOT EXACT: {'an upper' if result.bound == 'upper' else 'a lower'} bound on the unreliability"
         )
     elif result.interval is not None:
-        standing = f"NOT EXACT: estimated from {count(result.interval.samples, 'mission')}"
-        standing += f" with seed {result.interval.seed}"
+        trust = f"NOT EXACT: estimated from {count(result.interval.samples, 'mission')}"
+        trust += f" with seed {result.interval.seed}"
     elif result.crew is not None and result.crew.error is not None:
-        standing = "NOT EXACT: the crew's figures are extrapolated to an immediate abort"
+        trust = "NOT EXACT: the crew's figures are extrapolated to an immediate abort"
     else:
-        standing = "NOT EXACT: an approximation"
+        trust = "NOT EXACT: an approximation"
     source = f"method {result.method}"
     if size := result.diagram:
         source += f"; {count(size.variables, 'variable')}, {count(size.nodes, 'node')}, {size.kernel}"
-    return f"{standing} ({source})"
+    return f"{trust} ({source})"
 
 
 def _mission_rows(result: Result) -> list[tuple[str, str]]:

@@ -1,0 +1,73 @@
+"""The rows that a batch is to have, and the tasks that fill them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from phasebdd.batch.tasks import Options, Row, Task, digest_of
+
+_VARIANTS_PER_TASK = 500
+
+
+class Entry(NamedTuple):
+    """A model, or a variant of one. With an `error` there is nothing to evaluate."""
+
+    path: str
+    error: str | None = None
+    label: str | None = None
+    changes: Mapping[str, float] | None = None
+    place: str | None = None
+    """Where the variant stands in its table."""
+
+    def row(self, result: Row) -> Row:
+        """The result, with whose it is."""
+        if self.changes is None:
+            return {"path": self.path, **result}
+        if "error" in result:
+            result = {"error": f"{self.place}: {result['error']}"}
+        return {"path": self.path, "variant": self.label, "parameters": dict(self.changes), **result}
+
+
+@dataclass(frozen=True)
+class Work:
+    """For variants, `model` is the pattern of their tasks, and `structural` has the paths of steps."""
+
+    entries: Sequence[Entry]
+    options: Options
+    model: Task | None = None
+    structural: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+    def key(self, index: int) -> str:
+        """Names all that an entry's result depends on, but for the content of its files."""
+        entry = self.entries[index]
+        paths = self.model.paths if self.model else (entry.path,)
+        return digest_of(self._options_digest, paths, sorted((entry.changes or {}).items()))
+
+    @cached_property
+    def _options_digest(self) -> str:
+        return self.options.digest()
+
+    def tasks(self, indices: Iterable[int]) -> Iterator[tuple[Sequence[int], Task]]:
+        """Tasks for these entries, each with the entries that its rows belong to."""
+        if self.model is None:
+            yield from (([index], Task((self.entries[index].path,), self.options)) for index in indices)
+            return
+        alike: dict[tuple[float | None, ...], list[int]] = {}
+        for index in indices:
+            alike.setdefault(tuple(map(self._changes(index).get, self.structural)), []).append(index)
+        # The size does not depend on the number of jobs, so that neither can any digit.
+        size = _VARIANTS_PER_TASK if self.options.takes_arrays else 1
+        for group in alike.values():
+            for start in range(0, len(group), size):
+                some = group[start : start + size]
+                yield (
+                    some,
+                    Task(self.model.paths, self.options, list(map(self._changes, some)), self.model.sources),
+                )
+
+    def _changes(self, index: int) -> Mapping[str, float]:
+        return self.entries[index].changes or {}

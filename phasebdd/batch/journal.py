@@ -1,0 +1,130 @@
+"""The finished rows of a batch, saved one by one beside its output, so that a run can be resumed.
+
+A line is one JSON object: `format`, the `key` of everything that was asked, the digests of the `files` that
+were read, and the `row`. A line that is torn, or of a format unknown here, counts as missing.
+"""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from phasebdd.batch.tasks import Row
+from phasebdd.errors import ModelError
+from phasebdd.formats.output import whole_file
+
+FORMAT = 1
+SUFFIX = ".resume"
+
+
+class Journal:
+    """Rows go in as they come, and are fetched by their offsets, so that memory does not grow with them."""
+
+    def __init__(self, file: BinaryIO, path: Path | None = None) -> None:
+        self._file = file
+        self._path = path
+        self._end = file.seek(0, os.SEEK_END)
+        self._had_rows = self._end > 0
+        file.seek(max(self._end - 1, 0))
+        if file.read(1) not in (b"", b"\n"):
+            self._append(b"\n")
+
+    def add(self, key: str, files: Mapping[str, str], row: Row) -> int:
+        """Save the row, and give its offset."""
+        entry = {"format": FORMAT, "key": key, "files": files, "row": row}
+        return self._append(json.dumps(entry, separators=(",", ":")).encode() + b"\n")
+
+    def row(self, offset: int) -> Row:
+        row: Row = json.loads(self._line(offset))["row"]
+        return row
+
+    def finished(self, is_current: Callable[[Mapping[str, str]], bool]) -> dict[str, int]:
+        """By key, the offsets of the results whose files are still the same. Errors are left out."""
+        offsets = {}
+        offset = self._file.seek(0)
+        for line in self._file:
+            entry = _parse(line)
+            if entry is not None and "error" not in entry["row"] and is_current(entry["files"]):
+                offsets[entry["key"]] = offset
+            offset += len(line)
+        return offsets
+
+    def keep_only(self, offsets: Iterable[int]) -> None:
+        """Drop what earlier runs left that is of no use now. This ends the journal's use."""
+        if self._path is None or not self._had_rows:
+            return
+        # Tidying is not worth failing a finished batch for, as on a disk that has no room for the copy.
+        with suppress(ModelError), whole_file(self._path) as stream:
+            stream.writelines(self._line(offset) for offset in sorted(set(offsets)) if offset >= 0)
+            if sys.platform == "win32":  # an open file cannot be replaced there
+                self._file.close()
+
+    def _line(self, offset: int) -> bytes:
+        self._file.seek(offset)
+        return self._file.readline()
+
+    def _append(self, line: bytes) -> int:
+        offset = self._file.seek(self._end)
+        self._file.write(line)
+        self._file.flush()
+        self._end += len(line)
+        return offset
+
+
+def _parse(line: bytes) -> dict[str, Any] | None:
+    try:
+        entry = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    shape = {"key": str, "files": dict, "row": dict}
+    known = isinstance(entry, dict) and entry.get("format") == FORMAT
+    return entry if known and all(isinstance(entry.get(k), kind) for k, kind in shape.items()) else None
+
+
+@contextmanager
+def open_journal(out: Path | None) -> Iterator[Journal]:
+    """The journal of an output, with what earlier runs left in it; without an output, one in memory."""
+    if out is None:
+        yield Journal(io.BytesIO())
+        return
+    path = journal_path(out)
+    try:
+        file = path.open("a+b")
+    except OSError as error:
+        raise ModelError(f"{out}: cannot write here: {error.strerror}") from None
+    try:
+        with file:
+            _lock(file, out)
+            yield Journal(file, path)
+    except OSError as error:
+        raise ModelError(
+            f"{path}: cannot save a row: {error.strerror or error}; the rows before it are kept for --resume"
+        ) from None
+
+
+def journal_path(out: Path) -> Path:
+    return out.with_name(out.name + SUFFIX)
+
+
+def _lock(file: BinaryIO, out: Path) -> None:
+    """Two runs would tear each other's rows. The system drops the lock when this process ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            os.lseek(file.fileno(), 2**31 - 2, os.SEEK_SET)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        raise ModelError(f"{out}: another batch is writing to it") from None
+    except OSError:
+        pass  # some network file systems have no locks

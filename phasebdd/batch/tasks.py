@@ -1,0 +1,103 @@
+"""What a batch asks of a worker, and what comes back."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
+
+from phasebdd import limits
+from phasebdd.batch.sources import Source, read_source
+from phasebdd.version import __version__
+
+Row: TypeAlias = dict[str, Any]
+"""What `Result.to_dict` gives, or an `error`. The batch adds the keys that say whose row it is."""
+
+_SMALLEST_DEFAULT_SHARE = 500_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How every model of a batch is read and evaluated."""
+
+    method: str = "bdd"
+    immediate_abort: bool = False
+    samples: int | None = None
+    seed: int | None = None
+    kernel: str | None = None
+    changes: Mapping[str, str] = field(default_factory=dict)
+    top: str | None = None
+    mission_time: float | str | None = None
+    timeout: float | None = None
+    max_memory: int | None = None
+
+    @property
+    def takes_arrays(self) -> bool:
+        return self.method == "bdd" and not self.immediate_abort
+
+    def method_arguments(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("method", "immediate_abort", "samples", "seed", "kernel")}
+
+    def check(self) -> None:
+        """Refuse once what every model would refuse."""
+        with limits.limited(timeout=self.timeout, max_memory=self.max_memory):
+            # The defaults are spared the import of NumPy.
+            if self.method_arguments() != Options().method_arguments():
+                from phasebdd.engine.kernels.choice import choose_kernel
+                from phasebdd.evaluation import check_options
+
+                check_options(**self.method_arguments())
+                choose_kernel(self.kernel)
+
+    def digest(self) -> str:
+        """Differs whenever a result might. Limits change none, but for the time that bounds may take."""
+        telling = vars(self) | {"changes": sorted(self.changes.items()), "max_memory": None}
+        if self.method != "bounds":
+            telling["timeout"] = None
+        return digest_of(__version__, sorted(telling.items()))
+
+
+def digest_of(*plain_values: object) -> str:
+    return hashlib.sha256(ascii(plain_values).encode()).hexdigest()[:32]
+
+
+class Outcome(NamedTuple):
+    """A row for the model, or for each variant, and the digests of the files that were read for it."""
+
+    rows: Sequence[Row]
+    files: Mapping[str, str]
+    lacks: str | None = None
+    """A file that the model includes and the task did not carry. There are no rows then."""
+    spent: bool = False
+    """The process should be replaced."""
+    died: bool = False
+
+
+@dataclass(frozen=True)
+class Task:
+    """One model, or some of its variants. With `sources` the worker reads nothing from a disk."""
+
+    paths: tuple[str, ...]
+    options: Options
+    variants: Sequence[Mapping[str, float]] | None = None
+    sources: Mapping[str, Source] | None = None
+    sharers: int = 1
+    """How many workers may share the machine's memory."""
+    version: str = __version__
+
+    def self_contained(self) -> Task:
+        if self.sources is not None:
+            return self
+        return replace(self, sources={path: read_source(path) for path in self.paths})
+
+    def with_file(self, path: str) -> Task:
+        return replace(self, sources={**(self.sources or {}), path: read_source(path)})
+
+    def max_memory(self) -> int:
+        """The limit on this machine: the one given, or a share of the default."""
+        whole = limits.default_max_memory()
+        return self.options.max_memory or max(whole // self.sharers, min(whole, _SMALLEST_DEFAULT_SHARE))
+
+    def failure(self, cause: str) -> Outcome:
+        return Outcome([{"error": cause}] * len(self.variants or [None]), {})

@@ -1,0 +1,129 @@
+"""A process that evaluates one task after another, and is killed and replaced when it must be.
+
+It is a fresh interpreter on every platform. So it needs no `if __name__ == "__main__"` in a script,
+inherits neither threads nor memory, and may be started from a notebook or from a Dask worker.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from phasebdd import limits
+from phasebdd.batch import supervision
+from phasebdd.batch.tasks import Outcome, Task
+from phasebdd.errors import LimitError
+
+_START = (
+    "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from phasebdd.batch.serving import serve; serve(int(sys.argv[2]))"
+)
+
+
+class Worker:
+    """`run` belongs to one thread, which must outlive the process. `close` may be called from any."""
+
+    def __init__(self) -> None:
+        self._process: _Process | None = None
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def run(self, task: Task) -> Outcome:
+        """The task's outcome. An overrun or a death is an outcome too."""
+        try:
+            process = self._living_process()
+        except OSError as error:
+            return task.failure(f"no worker process could be started: {error}")
+        outcome = process.run(task)
+        if outcome.spent:
+            process.end()
+        return outcome
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            if self._process is not None:
+                self._process.end()
+
+    def _living_process(self) -> _Process:
+        with self._lock:
+            if self._closed:
+                raise OSError("the batch has ended")
+            if self._process is not None and self._process.has_ended():
+                self._process.end()
+                self._process = None
+            self._process = self._process or _Process()
+            return self._process
+
+
+class _Process:
+    """Answers a task with its outcome. Before that it sends its id whenever the clock starts afresh."""
+
+    def __init__(self) -> None:
+        self._popen = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, json.dumps(list(map(str, sys.path))), str(os.getpid())],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=None if os.environ.get("PHASEBDD_DEBUG") else subprocess.DEVNULL,
+            env=supervision.ONE_BLAS_THREAD | dict(os.environ),
+        )
+        self._watched: tuple[limits.Budget, int] | None = None
+        self._overrun: LimitError | None = None
+        threading.Thread(target=self._guard, daemon=True).start()
+
+    def run(self, task: Task) -> Outcome:
+        timeout = supervision.hard_timeout(task.options.method, task.options.timeout) or math.inf
+        try:
+            self._send(task)
+            # A launcher may stand between, as in a virtual environment on Windows: hence the id.
+            while isinstance(reply := self._receive(), int):
+                self._watched = limits.Budget(timeout, time.monotonic() + timeout, task.max_memory()), reply
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            with suppress(subprocess.TimeoutExpired):
+                self._popen.wait(1)
+            error = self._overrun or supervision.death(self._popen.returncode)
+            return task.failure(str(error))._replace(spent=True, died=self._overrun is None)
+        finally:
+            self._watched = None
+        outcome: Outcome = reply
+        return outcome
+
+    def has_ended(self) -> bool:
+        return self._overrun is not None or self._popen.poll() is not None
+
+    def end(self) -> None:
+        self._popen.kill()
+        self._popen.wait()
+        for pipe in (self._popen.stdin, self._popen.stdout):
+            assert pipe is not None
+            with suppress(OSError):
+                pipe.close()
+
+    def _send(self, task: Task) -> None:
+        assert self._popen.stdin is not None
+        self._popen.stdin.write(pickle.dumps(task))
+        self._popen.stdin.flush()
+
+    def _receive(self) -> Any:
+        assert self._popen.stdout is not None
+        return pickle.load(self._popen.stdout)
+
+    def _guard(self) -> None:
+        while self._popen.returncode is None:
+            time.sleep(supervision.SECONDS_BETWEEN_LOOKS)
+            watched = self._watched
+            if watched is not None and (error := supervision.overrun(*watched)) and watched is self._watched:
+                self._overrun = error
+                with suppress(OSError):
+                    os.kill(watched[1], getattr(signal, "SIGKILL", signal.SIGTERM))
+                return
