@@ -1,0 +1,116 @@
+"""What a section of the report is made of. All text here is plain: the template escapes it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, TypeAlias, TypeVar
+
+from phasebdd.model.values import Number
+from phasebdd.report.terminal import count, number, probability
+
+T = TypeVar("T")
+
+_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """`style` is empty, `aside`, `warning`, `omission` or `heading`."""
+
+    kind: ClassVar[str] = "paragraph"
+    text: str
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Bullets:
+    kind: ClassVar[str] = "bullets"
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A column's style is `name`, `text`, `code`, `number`, or `bar` for shares from 0 to 1."""
+
+    kind: ClassVar[str] = "table"
+    columns: Sequence[tuple[str, str]]
+    rows: Sequence[Sequence[str | float]]
+
+    def without_empty_columns(self) -> Table:
+        kept = [place for place in range(len(self.columns)) if any(row[place] != "" for row in self.rows)]
+        return Table(
+            [self.columns[place] for place in kept], [[row[place] for place in kept] for row in self.rows]
+        )
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`svg` is markup, the only text that the template does not escape."""
+
+    kind: ClassVar[str] = "picture"
+    svg: str
+    title: str = ""
+    subtitle: str = ""
+    caption: str = ""
+    formula: str = ""
+
+
+Block: TypeAlias = Paragraph | Bullets | Table | Picture
+
+
+@dataclass
+class Section:
+    """`findings` are repeated in the verdict, and so is the fact that something was left out."""
+
+    anchor: str
+    title: str
+    blocks: list[Block] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    is_abridged: bool = False
+
+    def add(self, *blocks: Block | str) -> None:
+        self.blocks += [Paragraph(block) if isinstance(block, str) else block for block in blocks]
+
+    def add_heading(self, text: str) -> None:
+        self.add(Paragraph(text, "heading"))
+
+    def leave_out(self, what: str) -> None:
+        self.add(Paragraph(f"Left out: {what}", "omission"))
+        self.is_abridged = True
+
+    def first(self, items: Sequence[T], most: int, noun: str, which: str = "first") -> Sequence[T]:
+        """As many of the items as there is room for; the section says so if those are not all."""
+        if len(items) > most:
+            self.leave_out(
+                f"{len(items) - most:,} of the {count(len(items), noun)}. These are the {which} {most}."
+            )
+        return items[:most]
+
+
+def chance(value: Number | None, complement: Number | None = None) -> str:
+    if value is None:
+        return ""
+    return probability(float(value), None if complement is None else float(complement))
+
+
+def rounded(value: Number) -> str:
+    return number(float(value), _DIGITS)
+
+
+def share_of(part: Number, whole: Number) -> float:
+    return min(float(part) / float(whole), 1.0) if whole else 0.0
+
+
+def percentage(share: float) -> str:
+    """Never 0% or 100% for what is only nearly so."""
+    if 0 < abs(share) < 0.0005:
+        return "under 0.1%"
+    return "over 99.9%" if 0.9995 <= share < 1 else f"{100 * share:.1f}%".replace(".0%", "%")
+
+
+def odds(risk: Number) -> str:
+    """Such as 'about 1 in 1,500'; nothing where that would not help."""
+    if not 1e-15 < risk < 0.1:
+        return ""
+    return f"about 1 in {float(f'{1 / float(risk):.2g}'):,.0f}"

@@ -1,0 +1,145 @@
+"""Curves, sweeps and uncertainty studies as tables."""
+
+from __future__ import annotations
+
+import math
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from phasebdd.report.terminal import count, number, paragraphs, probability, safe, table
+
+if TYPE_CHECKING:
+    from phasebdd.analysis.curve import Curve
+    from phasebdd.analysis.sweep import Sweep
+    from phasebdd.analysis.sweep_axes import Axis
+    from phasebdd.analysis.sweep_solving import Crossing, Target
+    from phasebdd.analysis.uncertainty import Uncertainty
+
+SAMPLER_NAMES = {"sobol": "Sobol", "lhs": "Latin hypercube"}
+MOST_DRIVERS = 12
+
+_PARTS_SHOWN_BY_PHASES = ((1, 10), (4, 4), (10, 2), (math.inf, 1))
+_WIDEST_GRID = 12
+_BAR = 20
+
+
+def curve_text(curve: Curve, title: str, *, every_point: bool) -> str:
+    """Unless `every_point` is wanted, only a few of each phase's are shown."""
+    jumps = {jump.phase: jump for jump in curve.jumps}
+    rows = []
+    for place in range(len(curve.time)) if every_point else _few_points(curve):
+        time, phase = curve.time[place], curve.phase[place]
+        lost, kept = curve.unreliability[place], curve.reliability[place]
+        jump = f"+{number(jumps.pop(phase).size)}" if phase in jumps and jumps[phase].time == time else ""
+        rows.append((number(time, 9), phase, probability(lost, kept), probability(kept, lost), jump))
+    headers = (f"Time ({curve.time_unit})", "Phase", "Unreliability", "Reliability", "Jump")
+    columns = 5 if any(row[-1] for row in rows) else 4
+    return paragraphs(
+        f"{safe(title)}\nUnreliability over time, exact at each point",
+        table(headers[:columns], (row[:columns] for row in rows), right=(0,)),
+        f"These are {len(rows):,} of {len(curve.time):,} points; --json, --out and --plot have them all."
+        if len(rows) < len(curve.time)
+        else "",
+    )
+
+
+def _few_points(curve: Curve) -> list[int]:
+    parts = next(parts for most, parts in _PARTS_SHOWN_BY_PHASES if len(curve.spans) <= most)
+    shown: dict[int, None] = {}
+    for _, group in groupby(range(len(curve.phase)), key=curve.phase.__getitem__):
+        places = list(group)
+        shown.update((places[part * (len(places) - 1) // parts], None) for part in range(parts + 1))
+    return list(shown)
+
+
+def axis_title(axis: Axis) -> str:
+    return f"{axis.name} ({axis.unit})" if axis.unit else axis.name
+
+
+def sweep_text(sweep: Sweep, title: str) -> str:
+    first, *second = sweep.axes
+    if second and len(second[0].values) <= _WIDEST_GRID:
+        tables = [_grid(sweep, figure) for figure in sweep.results]
+    else:
+        cells = [[_figure(value) for value in values] for _, values in sweep.columns()]
+        tables = [table([*map(axis_title, sweep.axes), *sweep.results], zip(*cells, strict=True))]
+    solved = "" if sweep.target is None else _solutions(sweep, sweep.target)
+    varied = " and ".join(axis.name for axis in (first, *second))
+    return paragraphs(f"{safe(title)}\nSweep of {safe(varied)}, exact at each point", *tables, solved)
+
+
+def _figure(value: float) -> str:
+    # Digits of 1 - value beyond these would be rounding; the complement has a figure of its own.
+    return probability(value) if 0.9 < value < 1 - 1e-12 else number(value, 15 if 0.9 < value < 1 else 6)
+
+
+def _grid(sweep: Sweep, figure: str) -> str:
+    down, across = sweep.axes
+    rows = (
+        [number(value), *map(_figure, row)]
+        for value, row in zip(down.values, sweep.results[figure], strict=True)
+    )
+    heading = safe(f"{figure}, with {axis_title(across)} across")
+    return f"{heading}\n{table([axis_title(down), *map(number, across.values)], rows)}"
+
+
+def _solutions(sweep: Sweep, target: Target) -> str:
+    first, *second = sweep.axes
+    wanted = f"{target.figure} = {target.value:.15g}"
+    if second:
+        rows = []
+        for at in second[0].values:
+            found = [_solution(crossing, target) for crossing in sweep.solutions if crossing.at == at]
+            rows += [(number(at), *cells) for cells in found or [("none in the range", "")]]
+        return f"{safe(wanted)} at\n{table((axis_title(second[0]), axis_title(first), ''), rows)}"
+    lines = []
+    for crossing in sweep.solutions:
+        value, remark = _solution(crossing, target)
+        lines.append(f"{wanted} at {first.name} = {value} {first.unit}".rstrip() + f" ({remark})")
+    values, results = first.values, sweep.results[target.figure]
+    nowhere = (
+        f"No {first.name} from {number(values.min())} to {number(values.max())} gives {wanted}: "
+        f"it runs from {_figure(results.min())} to {_figure(results.max())}"
+    )
+    return "\n".join(map(safe, lines or [nowhere]))
+
+
+def _solution(crossing: Crossing, target: Target) -> tuple[str, str]:
+    way = "jumps across it" if crossing.jumps else "rises there" if crossing.rising else "falls there"
+    return number(crossing.value, 12), f"{target.figure} {way}"
+
+
+def uncertainty_text(study: Uncertainty, title: str) -> str:
+    standing = (
+        f"NOT EXACT: {count(len(study.values), SAMPLER_NAMES[study.sampler] + ' sample')} "
+        f"of {count(len(study.drivers), 'distribution')}, with seed {study.seed}"
+    )
+    leading = [driver for driver in study.drivers[:MOST_DRIVERS] if driver.share > 0]
+    rows = [
+        (d.parameter, f"{100 * d.share:.1f}%", f"{d.rank_correlation:+.2f}", "#" * round(_BAR * d.share))
+        for d in leading
+    ]
+    others = len(study.drivers) - len(leading)
+    return paragraphs(
+        f"{safe(title)}\n{standing}",
+        table((study.of, "Value"), spread_rows(study)),
+        table(("Driver", "Share of variance", "Rank correlation", ""), rows, right=(1, 2)) if rows else "",
+        f"Not listed: {count(others, 'distribution')} with a smaller share, or none that the samples show"
+        if others
+        else "",
+    )
+
+
+def spread_rows(study: Uncertainty) -> list[tuple[str, str]]:
+    """The mean and the percentiles, each with its name."""
+
+    def shown(value: float) -> str:
+        return _figure(value) if value > 0.9 else number(value, 4)
+
+    return [
+        ("Mean", shown(study.mean)),
+        ("Standard error of the mean", number(study.standard_error, 2)),
+        ("Standard deviation", number(study.standard_deviation, 4)),
+        *((f"Percentile {level}", shown(value)) for level, value in study.percentiles.items()),
+        ("With each parameter at its mean", shown(study.at_means)),
+    ]
