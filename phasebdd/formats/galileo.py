@@ -89,9 +89,8 @@ class _Reader:
         if not self._lines:
             raise ModelError("the file is empty: it defines no gate and no event", Location(file, 1))
         if self._dormant:
-            self.definitions.warnings.append(
-                f"the dormancy factor acts only under a spare gate, so it has no effect on {some_names(self._dormant)}"
-            )
+            names = some_names(self._dormant)
+            self.definitions.warnings.append(f"'dorm' acts only under a spare gate, so not on {names}")
 
     def _refuse(self, token: _Token, cause: str) -> NoReturn:
         raise ModelError(cause, Location(self._file, token.line))

@@ -189,7 +189,7 @@ class _Relations:
 def _explore(
     steps: Sequence[_Step], relations: _Relations, tests: Sequence[int]
 ) -> Iterator[list[tuple[int, int]]]:
-    """For each step, the numbers of each state's two successors: 0 is cut, 1 is joined, and the rest follow."""
+    """For each step, the numbers of each state's two successors, where 0 is cut and 1 is joined."""
     states = [0]
     for step, test in zip(steps, tests, strict=True):
         if_working, if_failed = relations.transitions(step)
