@@ -12,6 +12,7 @@ from phasebdd.version import __version__
 
 if TYPE_CHECKING:
     from phasebdd.analysis.compiled import CompiledMission
+    from phasebdd.analysis.importance import Importance, importance
     from phasebdd.analysis.result import Result
     from phasebdd.errors import Fault, LimitError, Location, ModelError, PhaseBDDError
     from phasebdd.evaluation import compile, evaluate
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "analysis.compiled": ("CompiledMission",),
+    "analysis.importance": ("Importance", "importance"),
     "analysis.result": ("Result",),
     "errors": ("Fault", "LimitError", "Location", "ModelError", "PhaseBDDError"),
     "evaluation": ("compile", "evaluate"),
@@ -68,6 +70,7 @@ __all__ = [
     "Effectiveness",
     "Expression",
     "Fault",
+    "Importance",
     "InPhase",
     "LimitError",
     "Link",
@@ -89,6 +92,7 @@ __all__ = [
     "at_least",
     "compile",
     "evaluate",
+    "importance",
     "limited",
     "load",
     "names",

@@ -63,7 +63,7 @@ def compile(
     timeout: float | None = None,
     max_memory: int | None = None,
 ) -> CompiledMission:
-    """Build the mission's diagram once, to evaluate it with many sets of numbers. The limits are for the build."""
+    """Build the mission's diagram once, to evaluate it with many sets of numbers."""
     _expect_mission(mission)
     with limited(timeout=timeout, max_memory=max_memory):
         return compile_mission(mission, kernel=kernel)

@@ -156,7 +156,7 @@ class CompiledMission:
 def compile_mission(
     mission: Mission, *, kernel: str | None = None, checks: Fractions | None = None
 ) -> CompiledMission:
-    """The mission's diagram, with the phases in `checks` checked at those fractions in place of their steps."""
+    """The mission's diagram. The phases in `checks` are checked at those fractions, not at their steps."""
     return CompiledMission(mission, kernel=kernel, checks=checks)
 
 

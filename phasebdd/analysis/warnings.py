@@ -16,6 +16,7 @@ ABORT_WAITS = (
     "An abort waits for the check that finds the failure, so further failures pile up meanwhile and the "
     "crew's risk can come out far too high; add steps, or use --immediate-abort."
 )
+AT_MEANS = "Distributions stand at their means here; 'phasebdd uncertainty' samples them."
 _MOST_NAMES_LISTED = 5
 
 
@@ -37,7 +38,7 @@ def model_warnings(mission: Mission, structures: Structures | None = None) -> li
     if any(phase.abort is not None for phase in mission.phases):
         warnings.append(ABORT_WAITS)
     if _has_distributions(mission):
-        warnings.append("Distributions stand at their means here; 'phasebdd uncertainty' samples them.")
+        warnings.append(AT_MEANS)
     return warnings
 
 

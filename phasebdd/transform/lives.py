@@ -61,3 +61,15 @@ class Retention:
         factor = ageing.spread(ageing.numbers.factors[self.structure][self.component])
         with np.errstate(divide="ignore"):
             return np.full((len(cuts.stretches), ageing.columns), np.abs(np.log(factor)))
+
+
+@dataclass(frozen=True)
+class Lever:
+    """A constant that is kept as a variable, so that a sweep can tell what changing it would do."""
+
+    name: str
+    state: bool
+    renewals: frozenset[str] = frozenset()
+
+    def hazards(self, ageing: Ageing, cuts: Cuts) -> Table:
+        return np.full((len(cuts.stretches), ageing.columns), 0.0 if self.state else np.inf)

@@ -34,7 +34,7 @@ class Outcomes:
     def __init__(
         self, graph: Graph, timeline: Timeline, checks: Sequence[int], at_end: Sequence[int]
     ) -> None:
-        self._graph = graph
+        self.graph = graph
         self._timeline = timeline
         self._mission = timeline.mission
         self._at_end = at_end
@@ -59,7 +59,7 @@ class Outcomes:
     @cached_property
     def escapes(self) -> Mapping[str, Sequence[Escape]]:
         """For each phase that has an abort, the ways into it."""
-        graph, timeline = self._graph, self._timeline
+        graph, timeline = self.graph, self._timeline
         escapes: dict[str, list[Escape]] = {}
         for name, moments in timeline.checks.items():
             reached = self._reached(name)
@@ -85,7 +85,7 @@ class Outcomes:
         if not 0 < len(met) <= MOST_OBJECTIVES_FOR_JOINT:
             return None
         sets = (names for size in range(2, len(met) + 1) for names in combinations(met, size))
-        return {names: self._graph.all_of(met[name] for name in names) for names in sets}
+        return {names: self.graph.all_of(met[name] for name in names) for names in sets}
 
     @cached_property
     def achieved(self) -> Sequence[int]:
@@ -94,14 +94,14 @@ class Outcomes:
             return ()
         at_least = [TRUE, FALSE]
         for met in reversed(list(self.objectives.values())):
-            more = (self._graph.pivot(met, fewer, as_many) for fewer, as_many in pairwise(at_least))
+            more = (self.graph.pivot(met, fewer, as_many) for fewer, as_many in pairwise(at_least))
             at_least = [TRUE, *more, FALSE]
-        return [self._graph.all_of((enough, more ^ 1)) for enough, more in pairwise(at_least)]
+        return [self.graph.all_of((enough, more ^ 1)) for enough, more in pairwise(at_least)]
 
     @cached_property
     def criteria(self) -> Mapping[str, int]:
         return {
-            name: translate(self._graph, expression, self.objectives, failure_logic=False)
+            name: translate(self.graph, expression, self.objectives, failure_logic=False)
             for name, expression in self._mission.criteria.items()
         }
 
@@ -112,9 +112,9 @@ class Outcomes:
         found = {}
         open_to = self.mission
         for structure, holds, retains in zip(listed, self._at_end[::2], self._at_end[1::2], strict=False):
-            chosen = self._graph.all_of((open_to, holds))
-            found[structure.name] = chosen, self._graph.all_of((chosen, retains))
-            open_to = self._graph.all_of((open_to, holds ^ 1))
+            chosen = self.graph.all_of((open_to, holds))
+            found[structure.name] = chosen, self.graph.all_of((chosen, retains))
+            open_to = self.graph.all_of((open_to, holds ^ 1))
         return found
 
     def _reached(self, phase: str) -> int:

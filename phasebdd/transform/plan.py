@@ -45,9 +45,10 @@ class Plan:
         checks: Fractions | None = None,
         kernel: str | None = None,
         reduce: bool | None = None,
+        slide: bool = True,
     ) -> None:
         monotone = coherent_phases(structures, checks or {})
-        self.timeline = Timeline(structures.mission, numbers, checks, monotone, slide=True)
+        self.timeline = Timeline(structures.mission, numbers, checks, monotone, slide=slide)
         self.workshop = Workshop(self.timeline, numbers, kernel)
         readings = reduce_readings(read_mission(structures, self.timeline), self.workshop, reduce)
         self._unrolled, self.outcomes = unroll_outcomes(readings)
@@ -68,18 +69,17 @@ class Plan:
 
     def solve(self, numbers: Numbers) -> tuple[Mapping[int, Array], Mapping[int, Array]]:
         """By root, its probability in each variant; and that probability added up over the slides."""
-        first = total = None
-        for ageing in self._ageings(numbers):
+        first, total = np.zeros((2, len(self._roots), numbers.size))
+        for index, ageing in enumerate(self._ageings(numbers)):
             with np.errstate(over="ignore", invalid="ignore"):
                 works, fails = chances(self._unrolled.hazards(ageing))
             if np.isnan(works).any():
-                raise ModelError(
-                    "the model's numbers are too large to compute with", self.timeline.mission.locate()
-                )
+                cause = "the model's numbers are too large to compute with"
+                raise ModelError(cause, self.timeline.mission.locate())
             table = probabilities(self._diagram, works, fails).reshape(len(self._roots), -1, numbers.size)
-            first = table[:, 0] if first is None else first
-            total = table.sum(axis=1) + (0.0 if total is None else total)
-        assert first is not None and total is not None
+            if index == 0:
+                first = table[:, 0]
+            total += table.sum(axis=1)
         return dict(zip(self._roots, first, strict=True)), dict(zip(self._roots, total, strict=True))
 
     def _ageings(self, numbers: Numbers) -> Iterator[Ageing]:

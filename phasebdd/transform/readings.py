@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from phasebdd.engine.graph import Graph
 from phasebdd.model.mission import Mission
-from phasebdd.transform.lives import ComponentLife, Life, Retention
+from phasebdd.transform.lives import ComponentLife, Lever, Life, Retention
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Timeline
 
@@ -37,43 +37,45 @@ class Readings:
 def read_mission(structures: Structures, timeline: Timeline) -> Readings:
     """The mission's readings, with each common cause a life of its own."""
     mission = structures.mission
-    roots = [structures.holds(moment.phase) for moment in timeline.moments]
-    scored = mission.effectiveness.structures if mission.effectiveness else ()
-    if mission.effectiveness is not None and mission.effectiveness.standby == "cold":
-        scored = ()
+    effectiveness = mission.effectiveness
+    scored = effectiveness.structures if effectiveness and effectiveness.standby == "hot" else ()
     last = timeline.moments[timeline.end].phase
-    roots += [structures.works(structure.needs, last) for structure in scored]
-    if not scored and not mission.common_causes:
-        return Readings(timeline, structures.graph, _component_lives(mission), roots)
+    roots = [structures.holds(moment.phase) for moment in timeline.moments]
+    for structure in scored:
+        roots += [structures.works(part, last) for part in (structure.needs, *structure.degraded_by)]
+    graph = structures.graph
+    lives: list[Life] = [*_component_lives(mission)]
+    lives += [Lever(name, state) for name in structures.levers for state in (True, False)]
+    if scored or mission.common_causes:
+        graph, lives, roots = _with_common_causes(mission, graph, lives, roots)
 
-    graph = Graph()
-    lives: list[Life] = []
-
-    def add(life: Life) -> int:
-        lives.append(life)
-        return graph.variable()
-
-    groups = {member: name for name, group in mission.common_causes.items() for member in group.members}
-    common = {
-        name: add(ComponentLife(group.members[0], share="common", common_cause=name))
-        for name, group in mission.common_causes.items()
-        if group.members
-    }
-    works = {}
-    for life in _component_lives(mission):
-        group = groups.get(life.component)
-        if group is None:
-            works[life.component] = add(life)
-        else:
-            own = add(replace(life, share="own", common_cause=group))
-            works[life.component] = graph.all_of((common[group], own))
-    roots = structures.graph.copy_into(graph, roots, list(works.values()).__getitem__)
     count = len(timeline.moments)
+    remaining = iter(roots[count:])
     at_end = []
-    for structure, holds in zip(scored, roots[count:], strict=True):
-        spared = [graph.any_of((works[n], add(Retention(structure.name, n)))) for n in structure.degraded_by]
+    for structure in scored:
+        holds = next(remaining)
+        lives += [Retention(structure.name, name) for name in structure.degraded_by]
+        spared = [graph.any_of((next(remaining), graph.variable())) for _ in structure.degraded_by]
         at_end += [holds, graph.all_of(spared)]
     return Readings(timeline, graph, lives, roots[:count], at_end)
+
+
+def _with_common_causes(
+    mission: Mission, source: Graph, lives: Sequence[Life], roots: Sequence[int]
+) -> tuple[Graph, list[Life], list[int]]:
+    """A new graph, in which a member works while both its own life and the common one last."""
+    graph = Graph()
+    split = list(lives)
+    works = [graph.variable() for _ in lives]
+    numbers = {name: number for number, name in enumerate(mission.components)}
+    for name, group in mission.common_causes.items():
+        if group.members:
+            split.append(ComponentLife(group.members[0], share="common", common_cause=name))
+            common = graph.variable()
+            for member in group.members:
+                split[numbers[member]] = ComponentLife(member, share="own", common_cause=name)
+                works[numbers[member]] = graph.all_of((common, works[numbers[member]]))
+    return graph, split, source.copy_into(graph, roots, works.__getitem__)
 
 
 def _component_lives(mission: Mission) -> list[ComponentLife]:

@@ -15,13 +15,23 @@ FALLS = 2
 
 
 class Structures:
-    """Variable `i` of `graph` is true while `components[i]` works. So is the literal of any other name."""
+    """Variable `i` of `graph` is true while `components[i]` works. So is the literal of any other name.
 
-    def __init__(self, mission: Mission) -> None:
+    Two more variables follow for each of the `levers`, which are names: one that fails the name when it is
+    false, and one that makes it work when it is true. A name in `forced` always works, or never does.
+    """
+
+    def __init__(
+        self, mission: Mission, *, levers: Sequence[str] = (), forced: Mapping[str, bool] | None = None
+    ) -> None:
         self.mission = mission
         self.graph = Graph()
         self.components = list(mission.components)
-        self._variables = {name: self.graph.variable() for name in self.components}
+        self.levers = levers
+        variables = [self.graph.variable() for _ in self.components]
+        self._overrides = {name: (self.graph.variable(), self.graph.variable()) for name in levers}
+        self._overrides.update((name, (int(works), int(works))) for name, works in (forced or {}).items())
+        self._variables = dict(zip(self.components, variables, strict=True))
         self._by_setting: dict[tuple[bool, ...], _Names] = {}
         self._holds: dict[str, int] = {}
 
@@ -43,17 +53,31 @@ class Structures:
         setting = tuple(occurred.values())
         if setting not in self._by_setting:
             constants = {name: FALSE if state else TRUE for name, state in occurred.items()}
-            self._by_setting[setting] = _Names(self.mission, self.graph, {**self._variables, **constants})
+            self._by_setting[setting] = _Names(
+                self.mission, self.graph, {**self._variables, **constants}, self._overrides
+            )
         return self._by_setting[setting]
 
 
 class _Names:
     """The literal of each name, built when first asked for."""
 
-    def __init__(self, mission: Mission, graph: Graph, known: dict[str, int]) -> None:
+    def __init__(
+        self, mission: Mission, graph: Graph, known: dict[str, int], overrides: Mapping[str, tuple[int, int]]
+    ) -> None:
         self.mission = mission
         self.graph = graph
         self.known = known
+        self._overrides = overrides
+        for name in overrides:
+            if name in known:
+                self._settle(name, known[name])
+
+    def _settle(self, name: str, literal: int) -> None:
+        if name in self._overrides:
+            allowed, assured = self._overrides[name]
+            literal = self.graph.all_of((allowed, self.graph.any_of((assured, literal))))
+        self.known[name] = literal
 
     def literal(self, expression: Expression, *, failure_logic: bool) -> int:
         self._define(expression)
@@ -74,10 +98,10 @@ class _Names:
             elif isinstance(definition, Network):
                 from phasebdd.transform.networks import connect
 
-                known[name] = connect(self.graph, definition, lambda part: self._translate(part, False))
+                self._settle(name, connect(self.graph, definition, lambda part: self._translate(part, False)))
             else:
                 checkpoint()
-                known[name] = self._translate(definition, name not in blocks)
+                self._settle(name, self._translate(definition, name not in blocks))
 
     def _translate(self, expression: Expression, failure_logic: bool) -> int:
         return translate(self.graph, expression, self.known, failure_logic=failure_logic)
@@ -112,8 +136,11 @@ def _dual_gate(graph: Graph, operation: Operation, literals: Sequence[int]) -> i
 
 
 def trends(graph: Graph, nodes: Sequence[int]) -> Callable[[int], int]:
-    """For literals of these nodes (a cone): `RISES` if no variable's turning true can make one false, `FALLS`
-    if none can make it true, and 0 if the gates do not show either."""
+    """How each literal of a cone moves with the variables.
+
+    `RISES` if no variable's turning true can make it false, `FALLS` if none can make it true, and 0 if the
+    gates show neither.
+    """
     by_node = {0: RISES | FALLS}
 
     def trend(literal: int) -> int:

@@ -22,7 +22,7 @@ class Subsystem:
 def find_subsystems(readings: Readings) -> tuple[list[list[int]], list[Subsystem]]:
     """Each moment's conjuncts, and the subsystems that they fall into."""
     graph = readings.graph
-    split = {check: _conjuncts(graph, check) for check in dict.fromkeys(readings.checks)}
+    split = {check: conjuncts_of(graph, check) for check in dict.fromkeys(readings.checks)}
     nodes = graph.cone([*(literal for asked in split.values() for literal in asked), *readings.at_end])
 
     leader = {node: node for node in nodes}
@@ -53,7 +53,7 @@ def find_subsystems(readings: Readings) -> tuple[list[list[int]], list[Subsystem
     return [split[check] for check in readings.checks], list(by_leader.values())
 
 
-def _conjuncts(graph: Graph, check: int) -> list[int]:
+def conjuncts_of(graph: Graph, check: int) -> list[int]:
     """The literals that must all hold, none of them an `and`; just FALSE if two contradict each other."""
     found, seen, pending = [], {TRUE}, [check]
     while pending:

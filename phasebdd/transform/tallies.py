@@ -20,7 +20,7 @@ from phasebdd.transform.workshop import Workshop
 
 Truth = NDArray[np.bool_]
 
-# A few lives are quicker to follow state by state than through a diagram. Many are so only when they are alike.
+# A few lives are quicker to follow state by state than through a diagram; many, only if they are alike.
 _MOST_LIVES_ONE_BY_ONE = 10
 _LEAST_ALIKE = 6
 _MOST_STATES = 4_000_000
@@ -112,7 +112,7 @@ def _interchangeable(graph: Graph, subsystem: Subsystem) -> list[tuple[list[int]
 
 
 class _States:
-    """The truth of each gate in every state. Of lives that are interchangeable, the first ones have failed."""
+    """The truth of each gate in every state. Of interchangeable lives, the first have failed."""
 
     def __init__(
         self, graph: Graph, nodes: Sequence[int], classes: Sequence[tuple[Sequence[int], int]]

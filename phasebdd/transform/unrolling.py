@@ -11,7 +11,7 @@ from phasebdd.engine.diagram import Table
 from phasebdd.engine.graph import TRUE, VARIABLE, Graph
 from phasebdd.limits import checkpoint
 from phasebdd.transform.ageing import Ageing
-from phasebdd.transform.lives import Life
+from phasebdd.transform.lives import Lever, Life
 from phasebdd.transform.timeline import Cuts, Timeline
 
 
@@ -70,13 +70,15 @@ def unroll(
     alive: dict[int, dict[int, int]] = {moment: {} for moment, _ in readings}
     for life in sorted(reads):
         checkpoint()
-        cuts = timeline.cuts(tuple(sorted(reads[life])), lives[life].renewals)
+        constant = isinstance(lives[life], Lever)
+        cuts = timeline.cuts((0,) if constant else tuple(sorted(reads[life])), lives[life].renewals)
         first = len(graph.variables)
         survived: list[int] = []
         for stretch in cuts.stretches:
             so_far = TRUE if stretch.previous is None else survived[stretch.previous]
             survived.append(graph.all_of((so_far, graph.variable())))
-            alive[stretch.moments[-1]][life] = survived[-1]
+            for moment in reads[life] if constant else stretch.moments[-1:]:
+                alive[moment][life] = survived[-1]
         chains.append(Chain(lives[life], cuts, range(first, len(graph.variables))))
 
     literals = []

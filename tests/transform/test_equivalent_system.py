@@ -1,0 +1,87 @@
+import math
+
+import pytest
+
+from phasebdd import Mission, ModelError, evaluate
+from phasebdd.transform.equivalent import equivalent_system
+
+
+def test_only_the_checks_that_read_a_component_cut_its_life():
+    phases = [{"name": f"p{i}", "duration": 1, "needs": "a and b" if i in (1, 4) else "a"} for i in range(6)]
+    system = equivalent_system(
+        Mission.from_dict({"components": {n: {"rate": 0.1} for n in "abc"}, "phases": phases})
+    )
+    of_b = [(index, part) for index, part in enumerate(system.pseudo_components) if part.component == "b"]
+    assert len(system.pseudo_components) == 8
+    assert [part.phases for _, part in of_b] == [("p0", "p1"), ("p2", "p3", "p4")]
+    assert [part.previous for _, part in of_b] == [None, of_b[0][0]]
+    assert [system.hazards()[index, 0] for index, _ in of_b] == pytest.approx([0.2, 0.3])
+
+
+def test_a_short_stretch_late_in_a_weibull_life_keeps_its_digits():
+    document = {
+        "components": {"a": {"weibull": {"shape": 2, "scale": 1e4}}},
+        "phases": [
+            {"name": "long", "duration": 1e4, "needs": "a"},
+            {"name": "blink", "duration": 1e-12, "needs": "a"},
+        ],
+    }
+    assert evaluate(Mission.from_dict(document)).phases[1].failure == pytest.approx(
+        2e-16 / math.e, rel=1e-12, abs=0
+    )
+
+
+def test_a_tiny_reliability_keeps_its_digits_too():
+    document = {
+        "components": {"a": {"rate": 100}, "b": {"rate": 200}},
+        "phases": [{"name": "p", "duration": 1, "needs": "a and b"}],
+    }
+    assert evaluate(Mission.from_dict(document)).reliability == pytest.approx(
+        math.exp(-300), rel=1e-12, abs=0
+    )
+
+
+def branches(link, left=(), right=(), **more):
+    return {
+        "components": {"link": link, "twin": link},
+        "phases": [
+            {"name": "trunk", "duration": 1},
+            {"name": "left", "duration": 2, "needs": "link", **dict(left)},
+            {"name": "right", "duration": 3, "needs": "link", "after": "trunk", **dict(right)},
+        ],
+        **more,
+    }
+
+
+@pytest.mark.parametrize(
+    ("document", "cause"),
+    [
+        (branches({"rate": 0.1}, left={"stress": 2}), "age it differently"),
+        (
+            branches({"weibull": {"shape": 2, "scale": 9}, "phases": {"right": {"duty": 0}}}),
+            "age it differently",
+        ),
+        (branches({"rate": 0.1, "phases": {"right": {"probability": 0.1}}}), "'right' shocks it"),
+        (branches({"rate": 0.1}, left={"renews": ["link"]}), "'left' renews it"),
+        (
+            branches(
+                {"rate": 0.1},
+                right={"needs": "twin", "stress": 2},
+                common_causes={"both": {"members": ["link", "twin"], "beta": 0.1}},
+            ),
+            "common cause 'both'",
+        ),
+    ],
+)
+def test_branches_that_would_give_a_component_two_lives_are_refused(document, cause):
+    with pytest.raises(ModelError) as refusal:
+        Mission.from_dict(document)
+    assert all(part in str(refusal.value) for part in (cause, "link", "'left'", "'right'"))
+
+
+def test_branches_may_differ_while_only_one_runs_or_when_the_hazard_is_the_same():
+    document = branches(
+        {"rate": 0.1, "phases": {"left": {"rate": 0.05}}}, left={"stress": 2}, right={"duration": 2}
+    )
+    document["phases"].append({"name": "onward", "duration": 1, "stress": 5, "needs": "link"})
+    assert evaluate(Mission.from_dict(document)).reliability == pytest.approx(math.exp(-0.8), rel=1e-12)

@@ -1,0 +1,166 @@
+"""No reduction changes a result: each is forced on, and compared with enumeration or the plain diagram."""
+
+import math
+import random
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phasebdd import Mission, with_changes
+from phasebdd.analysis.compiled import CompiledMission
+from phasebdd.transform import module_lives, tallies
+from tests.oracle import enumerate_mission
+from tests.strategies import missions
+from tests.support import assert_holds
+
+WAYS = {
+    "as they are": {},
+    "pools wherever lives are alike": {"_MOST_LIVES_ONE_BY_ONE": 0, "_LEAST_ALIKE": 1},
+    "a diagram for each subsystem": {"_MOST_LIVES_ONE_BY_ONE": 0, "_LEAST_ALIKE": 99},
+}
+
+
+def solved(document, *, reduce, way="as they are"):
+    with mock.patch.multiple(tallies, __doc__=tallies.__doc__, **WAYS[way]):
+        result = CompiledMission(Mission.from_dict(document), reduce=reduce).evaluate().to_dict()
+    del result["diagram"]
+    return result
+
+
+@pytest.mark.parametrize("way", WAYS)
+@given(document=missions())
+def test_small_missions_agree_with_enumeration(way, document):
+    assert_holds(solved(document, reduce=True, way=way), enumerate_mission(document), rel=1e-9)
+
+
+@given(missions("laws", "rare", "definitions", "extremes", "branches", "aborts", always=["definitions"]))
+def test_modules_by_difference_agree_with_enumeration(document):
+    with mock.patch.object(module_lives, "_MOST_MEMBERS_ALWAYS_PAIRED", 0):
+        assert_holds(solved(document, reduce=True), enumerate_mission(document), rel=1e-9)
+
+
+def subsystem_mission(seed, ending):
+    """Strings, modules and pools of alike components, asked for in another way by each phase."""
+    pick = random.Random(seed)
+    components, blocks, subsystems = {}, {}, []
+    for group in "abcd":
+        rate, alike = pick.choice((0.01, 0.05, 1e-7)), pick.random() < 0.6
+        units = []
+        for unit in range(pick.randint(2, 4)):
+            parts = [f"{group}{unit}{part}" for part in range(1 if alike else pick.randint(1, 2))]
+            components.update(
+                {part: {"rate": rate if alike else rate * pick.uniform(0.5, 2)} for part in parts}
+            )
+            blocks[f"{group}{unit}"] = pick.choice((" and ", " or ")).join(parts)
+            units.append(f"{group}{unit}")
+        subsystems.append(units)
+
+    def asked(units):
+        vote = f"{pick.randint(1, len(units))} of ({', '.join(units)})"
+        return pick.choice((vote, vote, vote, f"({vote} or not 2 of ({', '.join(units)}))", units[0]))
+
+    def structure():
+        conjuncts = [asked(units) for units in subsystems if pick.random() < 0.8]
+        if pick.random() < 0.3:
+            conjuncts.append(f"({asked(subsystems[0])} or {asked(subsystems[1])})")
+        return " and ".join(conjuncts) or "true"
+
+    phases = [{"name": f"p{i}", "duration": pick.choice((1, 2)), "needs": structure()} for i in range(4)]
+    document = {"components": components, "blocks": blocks, "phases": phases}
+    if ending == "aborts":
+        document["aborts"] = {"home": [{"name": "back", "duration": 1, "needs": asked(subsystems[0])}]}
+        for phase in phases[:2]:
+            phase.update(abort="home", steps=pick.choice((1, 2, 5)))
+    elif ending == "objectives":
+        phases[3]["after"] = pick.choice(("p0", "p1"))
+        document["objectives"] = {"x": {"phase": "p2"}, "y": {"phase": "p3"}, "z": {"phase": "p1"}}
+        document["criteria"] = {"one": "x xor y"}
+    elif ending == "common_causes" and components["a00"] == components["a10"]:
+        members = [name for name in components if name[0] == "a"]
+        document["common_causes"] = {"shared": {"members": members, "beta": 0.1}}
+    return document
+
+
+@pytest.mark.parametrize("way", WAYS)
+@given(seed=st.integers(0, 10**6), ending=st.sampled_from(["plain", "aborts", "objectives", "common_causes"]))
+def test_subsystem_missions_agree_with_the_plain_diagram(way, seed, ending):
+    document = subsystem_mission(seed, ending)
+    assert_holds(solved(document, reduce=True, way=way), solved(document, reduce=False), rel=1e-9)
+
+
+def constellation(size, minimums, rate, **more):
+    voters = ", ".join(f"s{i}" for i in range(size))
+    return {
+        "components": {f"s{i}": {"rate": rate} for i in range(size)},
+        "phases": [{"name": f"y{k}", "duration": 1, "needs": f"{k} of ({voters})"} for k in minimums],
+        **more,
+    }
+
+
+def binomial(size, failures, hazard):
+    return (
+        math.comb(size, failures) * (-math.expm1(-hazard)) ** failures * math.exp(-hazard * (size - failures))
+    )
+
+
+@pytest.mark.parametrize("rate", [0.01, 1e-9])
+def test_a_pool_against_binomial_sums(rate):
+    size, first, second = 300, 3, 8
+    result = CompiledMission(
+        Mission.from_dict(constellation(size, (size - first, size - second), rate))
+    ).evaluate()
+    later = sum(
+        binomial(size, early, rate) * binomial(size - early, late, rate)
+        for early in range(first + 1)
+        for late in range(second + 1 - early, 60)
+    )
+    assert result.phases[1].failure == pytest.approx(later, rel=1e-10, abs=0)
+    assert result.diagram.nodes < 100
+
+
+def test_a_pool_with_a_common_cause_is_still_counted():
+    members = [f"s{i}" for i in range(300)]
+    tied = constellation(300, (297, 292), 0.01, common_causes={"flare": {"members": members, "beta": 0.25}})
+    result = CompiledMission(Mission.from_dict(tied)).evaluate()
+    alone = CompiledMission(Mission.from_dict(constellation(300, (297, 292), 0.0075))).evaluate()
+    assert result.reliability == pytest.approx(alone.reliability * math.exp(-0.005), rel=1e-10)
+    assert result.diagram.nodes < 100
+
+
+def test_changes_that_break_a_symmetry_equal_fresh_evaluations():
+    mission = Mission.from_dict(constellation(16, (15, 13, 12), 0.02))
+    rates, chances = np.array([0.02, 0.3, 0.02, 0.0, 0.3]), np.array([0.0, 0.0, 1.0, 0.5, 0.0])
+    result = CompiledMission(mission).evaluate({"s0.rate": rates, "s5.probability": chances})
+    for index, (rate, chance) in enumerate(zip(rates.tolist(), chances.tolist(), strict=True)):
+        fresh = CompiledMission(
+            with_changes(mission, {"s0.rate": rate, "s5.probability": chance}), reduce=False
+        )
+        assert result.unreliability[index] == pytest.approx(fresh.evaluate().unreliability, rel=1e-11)
+
+
+def test_a_large_module_keeps_its_digits_over_a_short_late_phase():
+    pairs = range(15)
+    document = {
+        "components": {f"{side}{i}": {"rate": 0.01} for i in pairs for side in "ab"},
+        "blocks": {"plant": " or ".join(f"a{i} and b{i}" for i in pairs)},
+        "phases": [
+            {"name": "long", "duration": 100, "needs": "plant"},
+            {"name": "short", "duration": 1e-11, "needs": "plant"},
+        ],
+    }
+    failure = solved(document, reduce=True)["phases"][1]["failure"]
+    assert failure == pytest.approx(15 * (-math.expm1(-2)) ** 14 * math.exp(-2) * 2e-13, rel=1e-9, abs=0)
+
+
+@given(
+    missions(always=["aborts"], max_components=3, max_phases=2),
+    st.lists(st.integers(1, 7), min_size=2, max_size=2),
+)
+def test_sliding_steps_agree_with_enumeration(document, steps):
+    for phase, count in zip(document["phases"], steps, strict=False):
+        if not phase.get("repair"):
+            phase["steps"] = count
+    assert_holds(solved(document, reduce=None), enumerate_mission(document), rel=1e-9)
