@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import functools
 import importlib
-import importlib.util
 import os
 import sys
-from collections.abc import Callable, Sequence
-from typing import Annotated, Any
-
-import typer
+from collections.abc import Sequence
+from contextlib import suppress
 
 from phasebdd.batch.supervision import ONE_BLAS_THREAD
 from phasebdd.cli import console, watchdog
+from phasebdd.cli.arguments import Command, parse_call
 from phasebdd.cli.console import Status
-from phasebdd.errors import LimitError, ModelError
+from phasebdd.errors import LimitError, ModelError, suggestion
+from phasebdd.report.terminal import paragraphs, table
 from phasebdd.version import __version__
 
 COMMANDS = (
@@ -58,61 +56,56 @@ def main() -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run a command inside the calling process, with no watchdog, and give its exit status."""
     try:
-        application(arguments[:1])(list(arguments), prog_name="phasebdd", windows_expand_args=False)
+        try:
+            _dispatch(list(arguments))
+        finally:
+            with suppress(BrokenPipeError):
+                sys.stdout.flush()
     except SystemExit as ending:
         return int(ending.code or 0)
-    except OSError as error:  # help that could not be written
+    except (Exception, KeyboardInterrupt) as error:
+        if type(error).__name__ == "Exit":
+            return int(error.exit_code)
+        if os.environ.get("PHASEBDD_DEBUG"):
+            raise
         return _explain(error)
     return Status.DONE
 
 
-def application(wanted: Sequence[str] = ()) -> typer.Typer:
-    """The commands that are `wanted`, or all of them if none is known."""
-    app = typer.Typer(
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    )
-    app.callback()(_root)
-    for name in [name for name in COMMANDS if name in wanted] or COMMANDS:
-        if importlib.util.find_spec(f"phasebdd.cli.{name}") is not None:
-            app.command(name)(_with_status(importlib.import_module(f"phasebdd.cli.{name}").command))
-    return app
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
+def _dispatch(arguments: list[str]) -> None:
+    if arguments and arguments[0] in COMMANDS:
+        command = _command(arguments[0])
+        command(**parse_call(arguments[0], command, arguments[1:]))
+    elif arguments == ["--version"]:
         console.write(f"phasebdd {__version__}")
-        raise typer.Exit
+    elif arguments[:1] in (["--help"], ["-h"]):
+        console.write(_overview())
+    elif not arguments:
+        console.tell(_overview())
+        sys.exit(Status.WRONG)
+    else:
+        hint = suggestion(arguments[0], COMMANDS) or "; 'phasebdd --help' lists them"
+        raise ModelError(f"the first word must be a command, and '{arguments[0]}' is none{hint}")
 
 
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Exact reliability of phased missions.
-
-    'phasebdd example' lists models to start from, and 'phasebdd COMMAND --help' explains a command.
-    """
+def _command(name: str) -> Command:
+    command: Command = importlib.import_module(f"phasebdd.cli.{name}").command
+    return command
 
 
-def _with_status(command: Callable[..., None]) -> Callable[..., None]:
-    @functools.wraps(command)
-    def guarded(**options: Any) -> None:
-        try:
-            command(**options)
-            sys.stdout.flush()
-        except (typer.Exit, typer.BadParameter):
-            raise
-        except (Exception, KeyboardInterrupt) as error:
-            if os.environ.get("PHASEBDD_DEBUG"):
-                raise
-            raise typer.Exit(_explain(error)) from None
-
-    return guarded
+def _overview() -> str:
+    commands = [(f"  {name}", (_command(name).__doc__ or "").partition("\n")[0]) for name in COMMANDS]
+    flags = [
+        ("  -h, --help", "Show this, or after a command its options."),
+        ("  --version", "Print the version."),
+    ]
+    return paragraphs(
+        "usage: phasebdd COMMAND [OPTIONS]",
+        "Exact reliability of phased missions.",
+        f"commands:\n{table((), commands)}",
+        f"options:\n{table((), flags)}",
+        "To begin, 'phasebdd example' lists models to start from.",
+    )
 
 
 def _explain(error: BaseException) -> Status:
