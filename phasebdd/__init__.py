@@ -12,11 +12,20 @@ from phasebdd.version import __version__
 
 if TYPE_CHECKING:
     from phasebdd.analysis.compiled import CompiledMission
+    from phasebdd.analysis.curve import Curve, curve
+    from phasebdd.analysis.cutsets import CutSets, cut_sets
+    from phasebdd.analysis.formula import Formula, formula
     from phasebdd.analysis.importance import Importance, importance
     from phasebdd.analysis.result import Result
+    from phasebdd.analysis.sweep import Sweep, sweep
+    from phasebdd.analysis.uncertainty import Uncertainty, uncertainty
+    from phasebdd.batch.running import BatchResult, evaluate_batch
+    from phasebdd.classical.comparison import Comparison, compare
     from phasebdd.errors import Fault, LimitError, Location, ModelError, PhaseBDDError
     from phasebdd.evaluation import compile, evaluate
+    from phasebdd.formats.examples import examples
     from phasebdd.formats.loading import load
+    from phasebdd.formats.saving import save
     from phasebdd.limits import limited
     from phasebdd.model.changes import with_changes
     from phasebdd.model.expressions import Expression, Name, all_of, any_of, at_least, names
@@ -34,14 +43,25 @@ if TYPE_CHECKING:
         Weibull,
     )
     from phasebdd.model.values import Calculation, Distribution, Parameter
+    from phasebdd.report.export import export
+    from phasebdd.report.page import write_report
 
 _HOMES = {
     "analysis.compiled": ("CompiledMission",),
+    "analysis.curve": ("Curve", "curve"),
+    "analysis.cutsets": ("CutSets", "cut_sets"),
+    "analysis.formula": ("Formula", "formula"),
     "analysis.importance": ("Importance", "importance"),
     "analysis.result": ("Result",),
+    "analysis.sweep": ("Sweep", "sweep"),
+    "analysis.uncertainty": ("Uncertainty", "uncertainty"),
+    "batch.running": ("BatchResult", "evaluate_batch"),
+    "classical.comparison": ("Comparison", "compare"),
     "errors": ("Fault", "LimitError", "Location", "ModelError", "PhaseBDDError"),
     "evaluation": ("compile", "evaluate"),
+    "formats.examples": ("examples",),
     "formats.loading": ("load",),
+    "formats.saving": ("save",),
     "limits": ("limited",),
     "model.changes": ("with_changes",),
     "model.expressions": ("Expression", "Name", "all_of", "any_of", "at_least", "names"),
@@ -59,17 +79,24 @@ _HOMES = {
         "Weibull",
     ),
     "model.values": ("Calculation", "Distribution", "Parameter"),
+    "report.export": ("export",),
+    "report.page": ("write_report",),
 }
 
 __all__ = [
+    "BatchResult",
     "Calculation",
     "CommonCause",
+    "Comparison",
     "CompiledMission",
     "Component",
+    "Curve",
+    "CutSets",
     "Distribution",
     "Effectiveness",
     "Expression",
     "Fault",
+    "Formula",
     "Importance",
     "InPhase",
     "LimitError",
@@ -85,18 +112,31 @@ __all__ = [
     "PhaseBDDError",
     "Result",
     "Structure",
+    "Sweep",
+    "Uncertainty",
     "Weibull",
     "__version__",
     "all_of",
     "any_of",
     "at_least",
+    "compare",
     "compile",
+    "curve",
+    "cut_sets",
     "evaluate",
+    "evaluate_batch",
+    "examples",
+    "export",
+    "formula",
     "importance",
     "limited",
     "load",
     "names",
+    "save",
+    "sweep",
+    "uncertainty",
     "with_changes",
+    "write_report",
 ]
 
 if not TYPE_CHECKING:

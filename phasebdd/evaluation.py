@@ -8,6 +8,8 @@ from phasebdd.errors import ModelError, suggestion
 from phasebdd.limits import limited
 from phasebdd.model.mission import Mission
 
+_OWN_METHODS = ("bdd", "bounds", "simulation", "keim")
+
 
 def evaluate(
     mission: Mission,
@@ -33,15 +35,7 @@ def evaluate(
     0.75
     """
     _expect_mission(mission)
-    options = (
-        ("immediate-abort", immediate_abort or None, "bdd"),
-        ("kernel", kernel, "bdd"),
-        ("samples", samples, "simulation"),
-        ("seed", seed, "simulation"),
-    )
-    for option, value, suits in options:
-        if value is not None and method != suits:
-            raise ModelError(f"--{option} goes with the method '{suits}', not with '{method}'")
+    check_options(method=method, immediate_abort=immediate_abort, samples=samples, seed=seed, kernel=kernel)
     with limited(timeout=timeout, max_memory=max_memory):
         if immediate_abort:
             from phasebdd.analysis.immediate_abort import evaluate_immediate_abort
@@ -69,6 +63,28 @@ def compile(
         return compile_mission(mission, kernel=kernel)
 
 
+def check_options(
+    *, method: str, immediate_abort: bool, samples: int | None, seed: int | None, kernel: str | None
+) -> None:
+    """Refuse an unknown method, and any option that it would ignore."""
+    if method not in _OWN_METHODS:
+        from phasebdd.classical.methods import METHODS
+
+        if method not in METHODS:
+            known = [*_OWN_METHODS, *METHODS]
+            hint = suggestion(method, known)
+            raise ModelError(f"there is no method '{method}' (there are {', '.join(known)}){hint}")
+    options = (
+        ("immediate-abort", immediate_abort or None, "bdd"),
+        ("kernel", kernel, "bdd"),
+        ("samples", samples, "simulation"),
+        ("seed", seed, "simulation"),
+    )
+    for option, value, suits in options:
+        if value is not None and method != suits:
+            raise ModelError(f"--{option} goes with the method '{suits}', not with '{method}'")
+
+
 def _expect_mission(mission: object) -> None:
     if not isinstance(mission, Mission):
         raise ModelError(f"a Mission is needed, not {type(mission).__name__}; phasebdd.load reads a file")
@@ -85,9 +101,4 @@ def _by_other_method(mission: Mission, method: str) -> Result:
         return keim(mission)
     from phasebdd.classical.methods import METHODS
 
-    if method not in METHODS:
-        known = list(dict.fromkeys(["bdd", "bounds", "simulation", "keim", *METHODS]))
-        raise ModelError(
-            f"there is no method '{method}' (there are {', '.join(known)}){suggestion(method, known)}"
-        )
     return METHODS[method](mission)

@@ -91,7 +91,7 @@ class _Sweep:
         self.flow = self._flow(seeds.copy())
         leaves = self.slot_of[self.children] != self.slot
         arriving = np.bincount(self.children[leaves], (self.flow * self.chance)[leaves], len(values))
-        self.entering = (seeds + arriving)[first:]
+        self.entering: Table = np.add(seeds, arriving, dtype=np.float64)[first:]
         self.exits = np.stack([self._exits(side) for side in self.children])
 
     def by_slot(self) -> Table:

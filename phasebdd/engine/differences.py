@@ -65,5 +65,5 @@ def _split(diagram: Diagram, values: Table, left: Indices, right: Indices) -> tu
         on_top, np.where(tests == test, diagram.low[nodes], diagram.high[nodes]) ^ (sides & 1), sides
     )
     weights = values[np.concatenate([test, test ^ 1])]
-    left, right = np.concatenate([high, low], axis=1)
-    return weights, left, np.where(weights > 0, right, left)
+    pairs = np.concatenate([high, low], axis=1)
+    return weights, pairs[0], np.where(weights > 0, pairs[1], pairs[0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from phasebdd.model.laws import Law, Numbers, PhaseLaw
 from phasebdd.model.mission import Component, InPhase, KeyPath, Mission
 from phasebdd.model.ranges import RANGES, key_of
 from phasebdd.model.values import Calculation, Distribution, Number, Parameter, Value
+
+_NEAR_CERTAINTY = 0.9999
 
 Draw = Callable[[Distribution, Mapping[str, Number]], Number]
 """Gives the number that a distribution stands for, from the numbers of its arguments."""
@@ -197,7 +200,7 @@ class _Resolver:
                 return abs(math.log1p(-chance)) if chance < 1.0 else math.inf
             return np.abs(np.log1p(-chance))
         if item.reliability is not None:
-            return _plain(np.abs(np.log(self.number(item.reliability, (*keys, "reliability")))))
+            return _hazard_of_reliability(self.number(item.reliability, (*keys, "reliability")))
         return 0.0
 
     def _path(self, keys: KeyPath) -> str:
@@ -207,6 +210,15 @@ class _Resolver:
         if keys[0] == "effectiveness" and self.mission.effectiveness is not None:
             keys = (keys[0], self.mission.effectiveness.structures[int(keys[2])].name, *keys[3:])
         return "'" + ".".join(map(str, keys[1:])) + "'"
+
+
+def _hazard_of_reliability(reliability: Number) -> Number:
+    """Near 1 the float has lost digits of the complement, which the decimal that was typed still has."""
+    chances = np.atleast_1d(reliability)
+    hazards = np.abs(np.log(chances))
+    near = (chances > _NEAR_CERTAINTY) & (chances < 1.0)
+    hazards[near] = [-math.log1p(float(Decimal(repr(chance)) - 1)) for chance in chances[near].tolist()]
+    return hazards if np.ndim(reliability) else float(hazards[0])
 
 
 def _unlike_members(mission: Mission, numbers: Numbers) -> list[Fault]:

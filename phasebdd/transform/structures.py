@@ -108,7 +108,7 @@ class _Names:
 
 
 def translate(graph: Graph, expression: Expression, known: Mapping[str, int], *, failure_logic: bool) -> int:
-    """The expression's literal. In failure logic both the names and the answer are read the other way round."""
+    """The expression's literal. Failure logic reads both the names and the answer the other way round."""
     combine = _dual_gate if failure_logic else _gate
     return fold(
         expression, known.__getitem__, lambda operation, literals: combine(graph, operation, literals)

@@ -85,3 +85,15 @@ def test_branches_may_differ_while_only_one_runs_or_when_the_hazard_is_the_same(
     )
     document["phases"].append({"name": "onward", "duration": 1, "stress": 5, "needs": "link"})
     assert evaluate(Mission.from_dict(document)).reliability == pytest.approx(math.exp(-0.8), rel=1e-12)
+
+
+def test_a_reliability_of_many_nines_means_the_decimal_that_was_typed():
+    document = {"components": {"a": {"reliability": 0.999999999999}}, "phases": [{"name": "p", "needs": "a"}]}
+    assert evaluate(Mission.from_dict(document)).unreliability == pytest.approx(1e-12, rel=1e-12, abs=0)
+
+
+def test_an_abort_of_no_phases_always_saves_the_crew():
+    phases = [{"name": "p", "needs": "a", "abort": "stop"}]
+    document = {"components": {"a": {"probability": 0.25}}, "phases": phases, "aborts": {"stop": []}}
+    crew = evaluate(Mission.from_dict(document)).crew
+    assert (crew.safety, crew.aborted, crew.lost) == (1, pytest.approx(0.25), 0)
