@@ -1,0 +1,83 @@
+"""Finds the gates of an equivalent system that the user has a name for, to name them in the tree."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from phasebdd.engine.graph import TRUE
+from phasebdd.limits import checkpoint
+from phasebdd.model.branches import expressions_of
+from phasebdd.model.expressions import names_in
+from phasebdd.model.mission import Mission, Phase
+from phasebdd.transform.equivalent import EquivalentSystem
+from phasebdd.transform.structures import Structures
+from phasebdd.transform.timeline import Moment
+
+
+class Title(NamedTuple):
+    """A name to make an identifier of, and the words of a label."""
+
+    name: str
+    words: str
+    description: str = ""
+
+
+def dated(name: str, moment: Moment, mission: Mission) -> str:
+    """The name with its check, unless the mission has only one."""
+    phase = [moment.phase.name] * (len(mission.phases) > 1)
+    return "-".join([name, *phase, *[str(moment.step + 1)] * (moment.phase.steps > 1)])
+
+
+def step_of(moment: Moment) -> str:
+    return f" (step {moment.step + 1} of {moment.phase.steps})" if moment.phase.steps > 1 else ""
+
+
+def gate_titles(mission: Mission, system: EquivalentSystem) -> dict[int, Title]:
+    """By the literal of the failure. The graph is hash-consed, so building a gate again finds it."""
+    titles = {system.outcomes.mission ^ 1: Title("mission-fails", "the mission fails")}
+    structures = Structures(mission)
+    for moment, working in zip(system.timeline.moments, _working(mission, system), strict=True):
+        checkpoint()
+        phase, when = moment.phase, f"at the end of {moment.phase.name}{step_of(moment)}"
+        names = list(_names_read(mission, phase))
+        roots = [structures.works(name, phase) for name in names]
+        literals = structures.graph.copy_into(system.graph, roots, working.__getitem__)
+        for name, literal in zip(names, literals, strict=True):
+            note = mission.descriptions.get(("blocks", name)) or mission.descriptions.get(("gates", name), "")
+            title = Title(dated(name, moment, mission), f"{name} has failed {when}", note)
+            if name in mission.components or literal ^ 1 not in titles:
+                titles[literal ^ 1] = title
+    for phase in mission.phases:
+        title = Title(f"{phase.name}-fails", f"the phase {phase.name} fails", phase.description)
+        titles.setdefault(system.outcomes.holds[phase.name] ^ 1, title)
+    return titles
+
+
+def _working(mission: Mission, system: EquivalentSystem) -> list[defaultdict[int, int]]:
+    """For each moment, the literal of each component that it reads, by the component's number."""
+    graph = system.graph
+    numbers = {name: number for number, name in enumerate(mission.components)}
+    survived: list[int] = []
+    working: list[defaultdict[int, int]] = [defaultdict(lambda: TRUE) for _ in system.timeline.moments]
+    for part, variable in zip(system.pseudo_components, graph.variables, strict=True):
+        survived.append(graph.all_of((TRUE if part.previous is None else survived[part.previous], variable)))
+        now = working[part.moment]
+        for name in (
+            mission.common_causes[part.component].members if part.kind == "common" else [part.component]
+        ):
+            now[numbers[name]] = graph.all_of((now[numbers[name]], survived[-1]))
+    return working
+
+
+def _names_read(mission: Mission, phase: Phase) -> Iterator[str]:
+    pending = [structure for structure in (phase.needs, phase.fails) if structure is not None]
+    seen = set()
+    while pending:
+        for name in names_in(pending.pop()):
+            if name not in seen:
+                seen.add(name)
+                yield name
+                for section in (mission.blocks, mission.gates):
+                    pending += expressions_of(section[name]) if name in section else ()
