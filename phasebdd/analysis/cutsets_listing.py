@@ -70,14 +70,15 @@ class Leaders:
             self.count_by_order = {order: counts[family] for order, family in by_order.items()}
             root = families.union(by_order.values())
         least = (selection.cutoff or 0.0) * (1 - _ROUNDING)
-        ranked = takewhile(lambda item: item[0] >= least, self._ranked(families, root, odds, least))
+        patience = math.inf if selection.limit is None else selection.limit + _MOST_SETS_HELD_BACK
+        ranked = takewhile(lambda item: item[0] >= least, self._ranked(families, root, odds, least, patience))
         listed = list(islice(ranked, None if selection.limit is None else min(selection.limit, 1 << 62)))
         listed.sort(key=lambda item: (-item[0], len(item[1]), item[1]))
         self.probabilities = tuple(chance for chance, _ in listed)
         self.sets = [variables for _, variables in listed]
 
     def _ranked(
-        self, families: Families, root: int, odds: Odds, least: float
+        self, families: Families, root: int, odds: Odds, least: float, patience: float
     ) -> Iterator[tuple[float, list[int]]]:
         """Sets come by their ceilings, and each is held back until no later one can beat it."""
         ceilings = odds.ceilings()
@@ -87,7 +88,7 @@ class Leaders:
             if ceiling < least * (1 - _ROUNDING):
                 break
             heapq.heappush(held, (-odds.together(variables), len(variables), variables))
-            if len(held) > _MOST_SETS_HELD_BACK:
+            if len(held) > patience:
                 self.in_order = False
             while held and (
                 not odds.cause_of or -held[0][0] >= ceiling * (1 - _ROUNDING) or not self.in_order

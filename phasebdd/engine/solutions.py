@@ -57,7 +57,10 @@ def minimal_solutions(diagram: Diagram, *, convex: bool) -> tuple[Families, list
 
 
 def monotone_roots(diagram: Diagram) -> list[bool]:
-    """Whether each root can only rise as variables fall, however its gates were written."""
+    """Whether each root can only rise as variables fall, however its gates were written.
+
+    A module that is constant counts as if it could vary, which errs only towards False.
+    """
     test, high, low = (column.tolist() for column in _turn(diagram))
     first, level = diagram.first_node, diagram.level.tolist()
 
