@@ -115,10 +115,12 @@ def _evidence(path: str, document: Document, figures: dict[str, float]) -> tuple
     if path in figures and (document["exact"] or path.startswith(_STATED_OUTRIGHT)):
         return figures[path], figures[path]
     if "crew.error" in figures:
-        # Starting the abort sooner changes only how the failures divide between the crew's fates.
+        # Where all structures are coherent, an earlier abort changes only the crew's figures.
         about_crew = path.startswith("crew.") or (
             path.startswith("phases.") and path.endswith((".aborted", ".lost"))
         )
+        if not about_crew and any("not coherent" in warning for warning in document["warnings"]):
+            return None
         error = figures["crew.error"] if about_crew else 0.0
         return max(figures[path] - error, 0.0), figures[path] + error
     if path not in ("reliability", "unreliability"):

@@ -1,7 +1,7 @@
 """From files, folders and globs to the models of a batch, in a fixed order."""
 
 # Plain strings keep each path as it was spelt, and are far lighter than Path objects.
-# ruff: noqa: PTH111, PTH112, PTH118, PTH119, PTH207
+# ruff: noqa: PTH110, PTH111, PTH112, PTH113, PTH118, PTH119, PTH207
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def find_models(arguments: Iterable[str], own_files: Iterable[str] = ()) -> dict
         for path in paths:
             if (identity := _identity(path)) not in seen:
                 seen.add(identity)
-                found[path] = None
+                found[path] = f"{path}: the folder cannot be listed" if os.path.isdir(path) else None
     if None not in found.values():
         raise ModelError("\n".join(filter(None, found.values())) or "the batch has no models")
     return found
@@ -73,7 +73,10 @@ def _walk(top: str) -> list[str]:
 
 
 def _is_model(path: str) -> bool:
-    return path.lower().endswith(MODEL_SUFFIXES) and not os.path.basename(path).startswith(_UNSEEN)
+    """A broken link counts, to be reported. A pipe does not, as reading it might never end."""
+    if not path.lower().endswith(MODEL_SUFFIXES) or os.path.basename(path).startswith(_UNSEEN):
+        return False
+    return os.path.isfile(path) or not os.path.exists(path)
 
 
 def _by_parts(path: str) -> str:

@@ -71,8 +71,14 @@ class Journal:
 
     def _append(self, line: bytes) -> int:
         offset = self._file.seek(self._end)
-        self._file.write(line)
-        self._file.flush()
+        try:
+            self._file.write(line)
+            self._file.flush()
+        except OSError as error:
+            cause = (
+                f"cannot be written: {str(error.strerror).lower()}; the finished rows are kept for --resume"
+            )
+            raise ModelError(f"{self._path}: {cause}") from None
         self._end += len(line)
         return offset
 
@@ -97,15 +103,13 @@ def open_journal(out: Path | None) -> Iterator[Journal]:
     try:
         file = path.open("a+b")
     except OSError as error:
-        raise ModelError(f"{out}: cannot write here: {error.strerror}") from None
+        raise ModelError(f"{out}: cannot be written: {str(error.strerror).lower()}") from None
     try:
-        with file:
-            _lock(file, out)
-            yield Journal(file, path)
-    except OSError as error:
-        raise ModelError(
-            f"{path}: cannot save a row: {error.strerror or error}; the rows before it are kept for --resume"
-        ) from None
+        _lock(file, out)
+        yield Journal(file, path)
+    finally:
+        with suppress(OSError):  # the rest of a row that has already failed
+            file.close()
 
 
 def journal_path(out: Path) -> Path:

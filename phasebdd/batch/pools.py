@@ -6,9 +6,9 @@ import os
 import queue
 import threading
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -30,7 +30,7 @@ class Pool:
     submit: Callable[[Task], Future[Outcome]]
     ahead: int
 
-    def outcomes(self, tasks: Iterator[tuple[Tag, Task]]) -> Iterator[tuple[Tag, Outcome]]:
+    def outcomes(self, tasks: Iterator[tuple[Tag, Task]]) -> Generator[tuple[Tag, Outcome], None, None]:
         """Each task's tag with its outcome, as they finish. A task that lacks a file goes again with it."""
         running: dict[Future[Outcome], tuple[Tag, Task]] = {}
         finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
@@ -86,33 +86,29 @@ def _lost(cause: object) -> LimitError:
     return LimitError(f"the cluster or executor was lost ({cause}); --resume goes on from the finished rows")
 
 
+class _Abandoned(threading.Event):
+    """Set when the batch ends. It reaches threads of this process only: elsewhere it arrives unset."""
+
+    def __reduce__(self) -> tuple[type[_Abandoned], tuple[()]]:
+        return _Abandoned, ()
+
+
 @contextmanager
-def local_pool(jobs: int) -> Iterator[Pool]:
-    """Up to `jobs` processes, started when needed and gone when the block ends."""
-    workers: dict[int, Worker] = {}
-    spare = [Worker() for _ in range(jobs)]
-    everyone = list(spare)
-
-    def run(task: Task) -> Outcome:
-        thread = threading.get_ident()
-        if thread not in workers:
-            workers[thread] = spare.pop()
-        return workers[thread].run(replace(task, sharers=jobs))
-
-    with ThreadPoolExecutor(jobs) as threads:
-        try:
-            yield Pool(lambda task: threads.submit(run, task), jobs * _TASKS_AHEAD_PER_JOB)
-        finally:
-            for worker in everyone:
-                worker.close()
-
-
-def executor_pool(executor: Executor, jobs: int) -> Pool:
-    """Tasks carry their files, so the executor's workers need no disk."""
-    return Pool(
-        lambda task: executor.submit(run_in_executor, task.self_contained()),
-        max(_TASKS_AHEAD_ELSEWHERE, jobs * _TASKS_AHEAD_PER_JOB),
-    )
+def open_pool(jobs: int, executor: Executor | None) -> Iterator[Pool]:
+    """Up to `jobs` processes that are gone when the block ends, or else the executor's workers."""
+    abandoned = _Abandoned()
+    ahead = jobs * _TASKS_AHEAD_PER_JOB
+    with ExitStack() as stack:
+        if executor is None:
+            threads = stack.enter_context(ThreadPoolExecutor(jobs))
+            pool = Pool(
+                lambda task: threads.submit(_run_guarded, replace(task, sharers=jobs), abandoned), ahead
+            )
+        else:
+            ahead = max(ahead, _TASKS_AHEAD_ELSEWHERE)
+            pool = Pool(lambda task: executor.submit(run_elsewhere, task.self_contained(), abandoned), ahead)
+        stack.callback(abandoned.set)
+        yield pool
 
 
 class _Lodger:
@@ -127,12 +123,16 @@ class _Lodger:
 _this_thread = threading.local()
 
 
-def run_in_executor(task: Task) -> Outcome:
-    """Run the task in a process of its own, so that no model can take the executor's worker with it."""
+def _run_guarded(task: Task, abandoned: threading.Event) -> Outcome:
     lodger: _Lodger | None = getattr(_this_thread, "lodger", None)
     if lodger is None or lodger.host != os.getpid():
         lodger = _this_thread.lodger = _Lodger()
+    return lodger.worker.run(task, abandoned)
+
+
+def run_elsewhere(task: Task, abandoned: threading.Event) -> Outcome:
+    """What an executor is given. The task has a process of its own, so no model can kill the executor's."""
     task = replace(task, sharers=os.cpu_count() or 1)
-    outcome = lodger.worker.run(task)
+    outcome = _run_guarded(task, abandoned)
     # On a cluster, a death is more often the machine's doing than the model's.
-    return lodger.worker.run(task) if outcome.died else outcome
+    return _run_guarded(task, abandoned) if outcome.died else outcome

@@ -6,7 +6,7 @@ import os
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import nullcontext
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -18,7 +18,7 @@ from phasebdd.batch.discovery import find_models
 from phasebdd.batch.entries import Entry, Work
 from phasebdd.batch.journal import Journal, journal_path, open_journal
 from phasebdd.batch.outputs import check_output, write_rows
-from phasebdd.batch.pools import executor_pool, local_pool
+from phasebdd.batch.pools import open_pool
 from phasebdd.batch.sources import digest, read_source
 from phasebdd.batch.tasks import Options, Row
 from phasebdd.errors import ModelError
@@ -102,7 +102,12 @@ def evaluate_batch(
         result = BatchResult(
             len(work.entries), run.keep_finished() if resume else 0, warnings=tuple(work.warnings)
         )
-        run.evaluate_the_rest(jobs, executor, progress or (lambda done, total: None))
+        try:
+            run.evaluate_the_rest(jobs, executor, progress or (lambda done, total: None))
+        except KeyboardInterrupt as interrupt:
+            if target is not None:
+                interrupt.add_note("the finished rows are kept for --resume")
+            raise
         run.write()
         for row in run.rows():
             result.failed += "error" in row
@@ -168,8 +173,8 @@ class _Run:
         missing = array("q", (i for i, e in enumerate(work.entries) if not e.error and self.offsets[i] < 0))
         done = 0
         progress(done, len(missing))
-        with local_pool(jobs) if executor is None else nullcontext(executor_pool(executor, jobs)) as pool:
-            for indices, outcome in pool.outcomes(work.tasks(missing)):
+        with open_pool(jobs, executor) as pool, closing(pool.outcomes(work.tasks(missing))) as outcomes:
+            for indices, outcome in outcomes:
                 _protect(outcome.files, self._out)
                 for index, row in zip(indices, outcome.rows, strict=True):
                     self.offsets[index] = self._journal.add(work.key(index), outcome.files, row)

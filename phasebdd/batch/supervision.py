@@ -41,12 +41,10 @@ def hard_timeout(method: str, timeout: float | None) -> float | None:
 def death(exit_code: int | None) -> LimitError:
     """What to say of a process that ended without an answer. A negative code is a signal."""
     if exit_code is None or exit_code >= 0:
-        how = f"ended with status {exit_code}"
-    else:
-        how = f"was killed by signal {-exit_code} ({signal.strsignal(-exit_code)})"
+        return LimitError(f"the worker process ended with status {exit_code}; PHASEBDD_DEBUG=1 may show why")
     return LimitError(
-        f"the worker process {how}, most likely for want of memory; "
-        f"free some or set --max-memory below what is free, {limits.ADVICE}"
+        f"the worker process was killed by signal {-exit_code} ({signal.strsignal(-exit_code)}); if the "
+        f"machine ran out of memory, free some or set --max-memory below what is free, {limits.ADVICE}"
     )
 
 

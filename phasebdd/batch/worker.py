@@ -23,6 +23,7 @@ from phasebdd.batch import supervision
 from phasebdd.batch.tasks import Outcome, Task
 from phasebdd.errors import LimitError
 
+_ABANDONED = "the batch was stopped"
 _START = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -31,39 +32,38 @@ _START = (
 
 
 class Worker:
-    """`run` belongs to one thread, which must outlive the process. `close` may be called from any."""
+    """Belongs to one thread, as on Linux the process ends with the thread that started it."""
 
     def __init__(self) -> None:
         self._process: _Process | None = None
-        self._closed = False
-        self._lock = threading.Lock()
 
-    def run(self, task: Task) -> Outcome:
-        """The task's outcome. An overrun or a death is an outcome too."""
+    def run(self, task: Task, abandoned: threading.Event) -> Outcome:
+        """The task's outcome. An overrun or a death is an outcome too, and so is being `abandoned`."""
+        if abandoned.is_set():
+            return task.failure(_ABANDONED)
         try:
             process = self._living_process()
         except OSError as error:
             return task.failure(f"no worker process could be started: {error}")
-        outcome = process.run(task)
+        try:
+            outcome = process.run(task, abandoned)
+        except BaseException:
+            process.end()  # or its answer would be taken for the next task's
+            raise
         if outcome.spent:
             process.end()
         return outcome
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            if self._process is not None:
-                self._process.end()
+        if self._process is not None:
+            self._process.end()
+            self._process = None
 
     def _living_process(self) -> _Process:
-        with self._lock:
-            if self._closed:
-                raise OSError("the batch has ended")
-            if self._process is not None and self._process.has_ended():
-                self._process.end()
-                self._process = None
-            self._process = self._process or _Process()
-            return self._process
+        if self._process is not None and self._process.has_ended():
+            self.close()
+        self._process = self._process or _Process()
+        return self._process
 
 
 class _Process:
@@ -78,10 +78,12 @@ class _Process:
             env=supervision.ONE_BLAS_THREAD | dict(os.environ),
         )
         self._watched: tuple[limits.Budget, int] | None = None
+        self._abandoned: threading.Event | None = None
         self._overrun: LimitError | None = None
         threading.Thread(target=self._guard, daemon=True).start()
 
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: Task, abandoned: threading.Event) -> Outcome:
+        self._abandoned = abandoned
         timeout = supervision.hard_timeout(task.options.method, task.options.timeout) or math.inf
         try:
             self._send(task)
@@ -94,7 +96,7 @@ class _Process:
             error = self._overrun or supervision.death(self._popen.returncode)
             return task.failure(str(error))._replace(spent=True, died=self._overrun is None)
         finally:
-            self._watched = None
+            self._watched = self._abandoned = None
         outcome: Outcome = reply
         return outcome
 
@@ -121,7 +123,11 @@ class _Process:
     def _guard(self) -> None:
         while self._popen.returncode is None:
             time.sleep(supervision.SECONDS_BETWEEN_LOOKS)
-            watched = self._watched
+            watched, abandoned = self._watched, self._abandoned
+            if abandoned is not None and abandoned.is_set():
+                self._overrun = LimitError(_ABANDONED)
+                self._popen.kill()
+                return
             if watched is not None and (error := supervision.overrun(*watched)) and watched is self._watched:
                 self._overrun = error
                 with suppress(OSError):

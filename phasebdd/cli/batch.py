@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
+
 from phasebdd.cli import console, options
-from phasebdd.cli.arguments import Argument, Option
 from phasebdd.cli.progress import Bar
 from phasebdd.errors import ModelError
 from phasebdd.report.terminal import count
@@ -17,24 +18,21 @@ _MOST_WARNINGS_SHOWN = 20
 
 
 def command(
-    paths: Annotated[list[str], Argument(metavar="PATH", help="Model files, folders and globs.")],
-    out: Annotated[str, Option("--out", "-o", metavar="FILE", help="A .jsonl, .csv or .xlsx file.")],
+    paths: Annotated[list[str], typer.Argument(metavar="PATH", help="Model files, folders and globs.")],
+    out: Annotated[str, typer.Option("--out", "-o", metavar="FILE", help="A .jsonl, .csv or .xlsx file.")],
     variants: Annotated[
         str | None,
-        Option(
-            "--variants", metavar="TABLE", help="Evaluate one model for each row of this CSV or XLSX table."
-        ),
+        typer.Option(metavar="TABLE", help="Evaluate one model for each row of this CSV or XLSX table."),
     ] = None,
     jobs: Annotated[
         int | None,
-        Option("--jobs", "-j", metavar="N", min=1, help="How many worker processes; 1 unless given."),
+        typer.Option("--jobs", "-j", metavar="N", min=1, help="How many worker processes; 1 unless given."),
     ] = None,
     scheduler: Annotated[
-        str | None,
-        Option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler."),
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
     ] = None,
     resume: Annotated[
-        bool, Option("--resume", help="Evaluate only what is missing from FILE or has changed.")
+        bool, typer.Option("--resume", help="Evaluate only what is missing from FILE or has changed.")
     ] = False,
     require: options.Requirements = None,
     method: options.Method = "bdd",
@@ -85,7 +83,7 @@ def command(
     else:
         console.tell(_summary(result, out, "model" if variants is None else "variant", resume))
     if not result.ok:
-        raise SystemExit(console.Status.FAILED)
+        raise typer.Exit(console.Status.FAILED)
 
 
 @contextmanager

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import typer
+
 from phasebdd.batch.supervision import hard_timeout
 from phasebdd.cli import console, options
 
@@ -47,4 +49,4 @@ def command(
     for verdict in verdicts:
         console.tell(f"requirement {verdict}")
     if not all(verdict.met for verdict in verdicts):
-        raise SystemExit(console.Status.FAILED)
+        raise typer.Exit(console.Status.FAILED)

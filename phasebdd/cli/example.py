@@ -4,13 +4,14 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
+import typer
+
 from phasebdd.cli import console, options
-from phasebdd.cli.arguments import Argument
 from phasebdd.report.terminal import table
 
 
 def command(
-    name: Annotated[str | None, Argument(metavar="NAME", help="The model to print.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="The model to print.")] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """List the bundled models, or print one to start from."""

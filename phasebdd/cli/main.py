@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import functools
+import gc
 import importlib
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import typer
 
 from phasebdd.batch.supervision import ONE_BLAS_THREAD
 from phasebdd.cli import console, watchdog
-from phasebdd.cli.arguments import Command, parse_call
 from phasebdd.cli.console import Status
-from phasebdd.errors import LimitError, ModelError, suggestion
-from phasebdd.report.terminal import paragraphs, table
+from phasebdd.errors import LimitError, ModelError
 from phasebdd.version import __version__
 
 COMMANDS = (
@@ -49,6 +51,7 @@ def main() -> None:
         status = run(arguments)
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
+    gc.freeze()  # spares the exit a last look at every object
     console.drop_unwritable_output()
     sys.exit(status)
 
@@ -56,63 +59,67 @@ def main() -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run a command inside the calling process, with no watchdog, and give its exit status."""
     try:
-        try:
-            _dispatch(list(arguments))
-        finally:
-            with suppress(BrokenPipeError):
-                sys.stdout.flush()
+        application(arguments[:1])(list(arguments), prog_name="phasebdd", windows_expand_args=False)
     except SystemExit as ending:
         return int(ending.code or 0)
-    except (Exception, KeyboardInterrupt) as error:
-        if type(error).__name__ == "Exit":
-            return int(error.exit_code)
-        if os.environ.get("PHASEBDD_DEBUG"):
-            raise
+    except OSError as error:  # help that could not be written
         return _explain(error)
     return Status.DONE
 
 
-def _dispatch(arguments: list[str]) -> None:
-    if arguments and arguments[0] in COMMANDS:
-        command = _command(arguments[0])
-        command(**parse_call(arguments[0], command, arguments[1:]))
-    elif arguments == ["--version"]:
-        console.write(f"phasebdd {__version__}")
-    elif arguments[:1] in (["--help"], ["-h"]):
-        console.write(_overview())
-    elif not arguments:
-        console.tell(_overview())
-        sys.exit(Status.WRONG)
-    else:
-        hint = suggestion(arguments[0], COMMANDS) or "; 'phasebdd --help' lists them"
-        raise ModelError(f"the first word must be a command, and '{arguments[0]}' is none{hint}")
-
-
-def _command(name: str) -> Command:
-    command: Command = importlib.import_module(f"phasebdd.cli.{name}").command
-    return command
-
-
-def _overview() -> str:
-    commands = [(f"  {name}", (_command(name).__doc__ or "").partition("\n")[0]) for name in COMMANDS]
-    flags = [
-        ("  -h, --help", "Show this, or after a command its options."),
-        ("  --version", "Print the version."),
-    ]
-    return paragraphs(
-        "usage: phasebdd COMMAND [OPTIONS]",
-        "Exact reliability of phased missions.",
-        f"commands:\n{table((), commands)}",
-        f"options:\n{table((), flags)}",
-        "To begin, 'phasebdd example' lists models to start from.",
+def application(wanted: Sequence[str] = ()) -> typer.Typer:
+    """The commands that are `wanted`, or all of them if none is known."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
+    app.callback()(_root)
+    for name in [name for name in COMMANDS if name in wanted] or COMMANDS:
+        app.command(name)(_with_status(importlib.import_module(f"phasebdd.cli.{name}").command))
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        console.write(f"phasebdd {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exact reliability of phased missions.
+
+    'phasebdd example' lists models to start from, and 'phasebdd COMMAND --help' explains a command.
+    """
+
+
+def _with_status(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def guarded(**options: Any) -> None:
+        try:
+            command(**options)
+            sys.stdout.flush()
+        except (typer.Exit, typer.BadParameter):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("PHASEBDD_DEBUG"):
+                raise
+            raise typer.Exit(_explain(error)) from None
+
+    return guarded
 
 
 def _explain(error: BaseException) -> Status:
     """Say on standard error what ended the command, and give the exit status for it."""
     match error:
         case KeyboardInterrupt():
-            console.tell("interrupted")
+            console.tell("; ".join(["interrupted", *getattr(error, "__notes__", ())]))
             return Status.INTERRUPTED
         case BrokenPipeError():
             return Status.DONE

@@ -15,9 +15,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 from phasebdd import limits
 from phasebdd.cli import progress, watchdog
-from phasebdd.cli.arguments import Argument, Option
 from phasebdd.errors import ModelError
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ _SMALLEST_BARE_SIZE = 1e6
 def _amount(text: str, units: dict[str, float] | dict[str, int], examples: str) -> float:
     match = _AMOUNT.fullmatch(text.lower())
     if match is None or match[2] not in units or not 0 < float(match[1]) * units[match[2]] < math.inf:
-        raise ValueError(f"{text!r} is not an amount above 0, such as {examples}")
+        raise typer.BadParameter(f"{text!r} is not an amount above 0, such as {examples}")
     return float(match[1]) * units[match[2]]
 
 
@@ -48,40 +49,41 @@ def parse_seconds(text: str) -> float:
 def parse_size(text: str) -> int:
     size = _amount(text, _BYTES, "500MB or 2GB")
     if size < _SMALLEST_BARE_SIZE and not text.strip()[-1].isalpha():
-        raise ValueError(f"{text!r} needs a unit, as in 500MB or 2GB")
+        raise typer.BadParameter(f"{text!r} needs a unit, as in 500MB or 2GB")
     return math.ceil(size)
 
 
 Models = Annotated[
     list[str],
-    Argument(
+    typer.Argument(
         metavar="MODEL",
         help="One YAML, JSON, TOML or Galileo file, or the Open-PSA files of one model.",
+        show_default=False,
     ),
 ]
-AsJson = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
 Changes = Annotated[
     list[str] | None,
-    Option(
+    typer.Option(
         "--set",
         metavar="PATH=VALUE",
         help="Change a parameter, as in pump.rate=2e-4 or 'climb.duration=20 min'. Repeatable.",
     ),
 ]
 Top = Annotated[
-    str | None, Option("--top", metavar="NAME", help="The top gate, if a fault tree has several.")
+    str | None, typer.Option("--top", metavar="NAME", help="The top gate, if a fault tree has several.")
 ]
 MissionTime = Annotated[
     str | None,
-    Option("--mission-time", metavar="TIME", help="A fault tree's mission time; 8760 h unless given."),
+    typer.Option("--mission-time", metavar="TIME", help="A fault tree's mission time; 8760 h unless given."),
 ]
 Timeout = Annotated[
     float | None,
-    Option("--timeout", metavar="SECONDS", parser=parse_seconds, help="Give up after this long."),
+    typer.Option("--timeout", metavar="SECONDS", parser=parse_seconds, help="Give up after this long."),
 ]
 MaxMemory = Annotated[
     int | None,
-    Option(
+    typer.Option(
         "--max-memory",
         metavar="SIZE",
         parser=parse_size,
@@ -90,7 +92,7 @@ MaxMemory = Annotated[
 ]
 Method = Annotated[
     str,
-    Option(
+    typer.Option(
         "--method",
         metavar="NAME",
         help="bdd is exact; bounds encloses the answer within --timeout; "
@@ -99,17 +101,17 @@ Method = Annotated[
 ]
 ImmediateAbort = Annotated[
     bool,
-    Option("--immediate-abort", help="Start an abort at the moment of failure, not at the next check."),
+    typer.Option("--immediate-abort", help="Start an abort at the moment of failure, not at the next check."),
 ]
-Samples = Annotated[int | None, Option("--samples", metavar="N", help="How many missions to simulate.")]
-Seed = Annotated[int | None, Option("--seed", metavar="N", help="The seed of the random numbers.")]
+Samples = Annotated[int | None, typer.Option("--samples", metavar="N", help="How many missions to simulate.")]
+Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="The seed of the random numbers.")]
 Kernel = Annotated[
     str | None,
-    Option("--kernel", metavar="NAME", help="cudd, oxidd or autoref; the best installed unless given."),
+    typer.Option("--kernel", metavar="NAME", help="cudd, oxidd or autoref; the best installed unless given."),
 ]
 Requirements = Annotated[
     list[str] | None,
-    Option(
+    typer.Option(
         "--require",
         metavar="CONDITION",
         help="Exit with status 1 unless it holds, as in 'unreliability <= 1e-6'. Repeatable.",

@@ -1,8 +1,8 @@
 """Ends a command that overruns its limits or ignores Ctrl-C, whatever it is doing.
 
-The limits are cooperative, and this is their backstop. CUDD keeps the interpreter's lock while it works, so
-on Linux the process forks: the child runs the command and the parent watches it, and can also explain a
-child that the system killed. Elsewhere the kernel is OxiDD, which releases the lock, and a thread watches.
+The limits are cooperative, and this is their backstop. On Linux the process forks: the child runs the
+command, and the parent watches it even through a C call that keeps the interpreter's lock, and explains a
+child that the system killed. Elsewhere a thread watches, which OxiDD allows by releasing that lock.
 """
 
 from __future__ import annotations
