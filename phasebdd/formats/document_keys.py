@@ -7,6 +7,10 @@ from phasebdd.model import mission as items
 FORMAT = 1
 """The version of the format that this release writes, and the newest that it reads."""
 
+MAX_FORMULA_DEPTH = 90
+MAX_NESTING = 200
+"""Of lists and mappings in a file: room for the deepest formula, which takes two for each of its levels."""
+
 _LAW = ("probability", "reliability", "duty")
 
 KEYS: dict[type, tuple[str, ...]] = {

@@ -9,13 +9,21 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeAlias
 
 from phasebdd.errors import ModelError, suggestion
-from phasebdd.formats.document_keys import FIELD_OF_KEY, FORMAT, KEYS, LONG_FORMS, REQUIRED, SYNONYMS
+from phasebdd.formats.document_keys import (
+    FIELD_OF_KEY,
+    FORMAT,
+    KEYS,
+    LONG_FORMS,
+    MAX_FORMULA_DEPTH,
+    REQUIRED,
+    SYNONYMS,
+)
 from phasebdd.model import mission as items
 from phasebdd.model.distributions import KINDS
+from phasebdd.model.drafts import NUMBER_FIELDS, as_flag, as_name, unchecked
 from phasebdd.model.findings import FAULTY, Findings
 from phasebdd.model.mission import KeyPath
 from phasebdd.model.unwinding import Steps, unwind
-from phasebdd.model.validation_fields import NUMBER_FIELDS, as_flag, as_name, unchecked
 from phasebdd.model.values import Calculation, Distribution
 from phasebdd.model.wording import described, listed, quoted
 
@@ -26,7 +34,6 @@ _COLLECTIONS = frozenset(
     {*LONG_FORMS, "components", "common_causes", "objectives", "phases", "nodes", "degraded_by"}
     | {"renews", "critical", "members", "links", "structures", "include"}
 )
-_LISTS = frozenset({"renews", "critical", "members", "links", "structures", "include"})
 _MOST_KEY_HINTS = 200
 
 
@@ -76,7 +83,7 @@ class _Reader:
             elif value is not None:
                 given[key] = value
             elif key in _COLLECTIONS:
-                given[key] = () if key in _LISTS or (key == "phases" and path[:1] != ("components",)) else {}
+                given[key] = ()
             elif key not in ("description", "$schema"):
                 given[key] = self.findings.add((*path, key), "has no value; give one, or leave the key out")
         return given
@@ -87,30 +94,26 @@ class _Reader:
         """Note the fault, and give what keeps the key's absence from causing more."""
         word, value = as_name(key) or str(key), raw[key]
         meant = self._nearest(word, known)
-        hint = (
-            f"did you mean '{meant}'?"
-            if meant
-            else f"the keys here are {listed([k for k in known if k[0] != '$'])}"
-        )
-        if value is None and path and not meant:
-            hint = (
-                "a space must follow a key's ':'"
-                if ":" in word
-                else "inside { }, text with commas needs quotes"
-            )
-            meant = word.partition(":")[0] if word.partition(":")[0] in known else None
+        if ":" in word:
+            hint = "a space must follow the ':' of a key"
+        elif meant:
+            hint = f"did you mean '{meant}'?"
+        elif value is None and path:
+            hint = "inside { }, text with commas needs quotes"
+        else:
+            hint = f"the keys here are {listed([name for name in known if name != '$schema'])}"
         self.findings.add(path, f"unknown key {quoted(word)}; {hint}", (word,))
         if not path and isinstance(value, Mapping):
             self.findings.excused.update(filter(None, map(as_name, value)))
         if meant is None or meant in raw:
             return {}
-        return {meant: value if not path and isinstance(value, Mapping | list) else FAULTY}
+        return {meant: value if meant in _COLLECTIONS and isinstance(value, Mapping | list) else FAULTY}
 
     def _nearest(self, word: str, known: Collection[str]) -> str | None:
         asked = (word, id(known))
         if asked not in self._meant and len(self._meant) < _MOST_KEY_HINTS:
             synonym = SYNONYMS.get(word.lower().replace(" ", "_").replace("-", "_"))
-            hint = suggestion(word[:40], known)
+            hint = suggestion(word[:40].partition(":")[0], known)
             self._meant[asked] = synonym if synonym in known else hint.split("'")[1] if hint else None
         return self._meant.get(asked)
 
@@ -134,20 +137,21 @@ class _Reader:
         )
 
     def value(self, raw: Any, path: KeyPath) -> Any:
-        return unwind(self._formula(raw, path, set())) if isinstance(raw, Mapping) else raw
+        return unwind(self._formula(raw, path, 1)) if isinstance(raw, Mapping) else raw
 
-    def _formula(self, raw: Any, path: KeyPath, around: set[int]) -> Steps[Any]:
+    def _formula(self, raw: Any, path: KeyPath, depth: int) -> Steps[Any]:
         if not isinstance(raw, Mapping):
             return raw
-        if len(raw) != 1 or id(raw) in around:
+        if depth > MAX_FORMULA_DEPTH:
+            return self.findings.add(path, f"formulas nest deeper than the limit of {MAX_FORMULA_DEPTH}")
+        if len(raw) != 1:
             example = "{mul: [a, 2]} or {lognormal: {median: 1e-4, error_factor: 3}}"
             return self.findings.add(path, f"a mapping in place of a number has one key, as in {example}")
-        around.add(id(raw))
         ((name, given),) = raw.items()
         arguments: list[Any] = []
         if isinstance(given, Mapping) and (name in KINDS or len(given) != 1):
             for key, argument in given.items():
-                arguments.append((str(key), (yield self._formula(argument, path, around))))
+                arguments.append((str(key), (yield self._formula(argument, path, depth + 1))))
             formula: Any = Distribution(str(name), tuple(arguments))
         elif name in KINDS:
             formula = self.findings.add(
@@ -155,9 +159,8 @@ class _Reader:
             )
         else:
             for argument in given if isinstance(given, list | tuple) else [] if given is None else [given]:
-                arguments.append((yield self._formula(argument, path, around)))
+                arguments.append((yield self._formula(argument, path, depth + 1)))
             formula = Calculation(str(name), tuple(arguments))
-        around.discard(id(raw))
         return formula
 
     def long_form(self, raw: Any, path: KeyPath) -> Any:

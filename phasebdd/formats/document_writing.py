@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from phasebdd.formats.document_keys import FIELD_OF_KEY, KEYS, LONG_FORMS, REQUIRED
+from phasebdd.errors import ModelError
+from phasebdd.formats.document_keys import FIELD_OF_KEY, KEYS, LONG_FORMS, MAX_FORMULA_DEPTH, REQUIRED
+from phasebdd.model.drafts import defaults_of
 from phasebdd.model.expressions import Name, Operation
 from phasebdd.model.mission import Effectiveness, Link, Mission, Network
 from phasebdd.model.quantities import Quantity
 from phasebdd.model.syntax import format_expression
 from phasebdd.model.unwinding import Steps, unwind
-from phasebdd.model.validation_fields import defaults_of
 from phasebdd.model.values import Calculation, Distribution, Parameter
 
 _LARGEST_WHOLE = 1e15
 
 
 def document_of(mission: Mission, *, with_units: bool) -> dict[str, Any]:
-    """Keys at their defaults are left out. `with_units` writes a number with the unit that it was given in."""
+    """Keys at their defaults are left out. `with_units` keeps the unit that a number was given in."""
     document: dict[str, Any] = unwind(_plain(mission, with_units))
     for (section, name), description in mission.descriptions.items():
         written = document[section][name]
@@ -29,22 +30,26 @@ def document_of(mission: Mission, *, with_units: bool) -> dict[str, Any]:
     return document
 
 
-def _plain(item: Any, with_units: bool) -> Steps[Any]:
+def _plain(item: Any, with_units: bool, depth: int = 0) -> Steps[Any]:
+    """`depth` counts the formulas around the item."""
+    if isinstance(item, Calculation | Distribution) and depth == MAX_FORMULA_DEPTH:
+        cause = f"formulas nest deeper than the native format's limit of {MAX_FORMULA_DEPTH}"
+        raise ModelError(f"{cause}; make parts of them named parameters")
     if isinstance(item, Calculation):
-        return {item.function: (yield _plain(item.arguments, with_units))}
+        return {item.function: (yield _plain(item.arguments, with_units, depth + 1))}
     if isinstance(item, Distribution):
-        return {item.kind: (yield _plain(dict(item.arguments), with_units))}
+        return {item.kind: (yield _plain(dict(item.arguments), with_units, depth + 1))}
     if isinstance(item, Network):
         return {"network": (yield _plain(_network(item), with_units))}
     if isinstance(item, tuple | list):
         entries = []
         for entry in item:
-            entries.append((yield _plain(entry, with_units)))
+            entries.append((yield _plain(entry, with_units, depth)))
         return entries
     if type(item) in KEYS or isinstance(item, Mapping):
         table = {}
         for key, entry in (item if isinstance(item, Mapping) else _stated(item)).items():
-            table[key] = yield _plain(entry, with_units)
+            table[key] = yield _plain(entry, with_units, depth)
         return table
     return _scalar(item, with_units)
 
@@ -63,7 +68,7 @@ def _scalar(item: Any, with_units: bool) -> Any:
 
 def _stated(item: Any) -> dict[str, Any]:
     """The item's fields under their keys, but for those at their defaults."""
-    kind = type(item)
+    kind: type = type(item)
     always = ("standby", "structures") if kind is Effectiveness else REQUIRED.get(kind, ())
     defaults = defaults_of(kind)
     fields = ((key, FIELD_OF_KEY.get(key, key)) for key in KEYS[kind])

@@ -14,10 +14,10 @@ from phasebdd.formats.document_reading import read_keys
 from phasebdd.formats.files import Files
 from phasebdd.formats.native import NATIVE, format_of, read_native
 from phasebdd.formats.pieces import Piece, joined
+from phasebdd.model.drafts import as_name, time_unit_of
 from phasebdd.model.findings import FAULTY, Findings
 from phasebdd.model.mission import KeyPath
 from phasebdd.model.unwinding import Steps, unwind
-from phasebdd.model.validation_fields import as_name, time_unit_of
 from phasebdd.model.wording import described, listed, printable, quoted
 
 if TYPE_CHECKING:

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterator
 
 from phasebdd.errors import Fault, ModelError
-from phasebdd.formats.places import MAX_NESTING, TOO_DEEP, Place, Source, comma_hint
+from phasebdd.formats.document_keys import MAX_NESTING
+from phasebdd.formats.places import TOO_DEEP, Place, Source, comma_hint
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}\[\],:]|[^\s{}\[\],:"]++', re.DOTALL)
 

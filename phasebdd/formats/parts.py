@@ -45,7 +45,10 @@ _HEADINGS: dict[str, tuple[str, ...]] = {
 }
 _IN_PHASE = re.compile(r"phases\.(.+)\.(rate|mtbf|duty|probability|reliability)", re.IGNORECASE)
 _LAWS = frozenset({"rate", "mtbf", "probability", "reliability", "shape", "scale"})
-_NO_VALUE = ("", "-", "–", "—", "n/a")
+_LIFE_KEYS = ("rate", "mtbf", "scale")
+_UNIT_HEADINGS = ("unit", "units", "rate unit", "failure rate unit", "mtbf unit")
+_DESCRIPTION = ("description",)
+_NO_VALUE = ("", "-", "–", "—")
 
 
 @dataclass
@@ -61,28 +64,74 @@ class _Rows:
 
 def read_parts(file: str, data: bytes, sheet: str | None) -> tuple[dict[str, Any], Findings]:
     """The fields `components` and `warnings`, and the faults in the rows."""
-    table = read_table(
-        data, file, lambda name: bool(_keys_of(name)) or _folded(name) in _NAME_HEADINGS, sheet
-    )
-    name_column, keys = _name_column(table), _law_columns(table)
-    quantities = Quantities(table, [column for column, key in keys.items() if key != ("description",)])
-    rows = _Rows(file)
-    findings = Findings(rows)
-    components = {}
-    for row in table.rows:
+    parts = _PartsList(read_table(data, file, _is_known, sheet))
+    findings = Findings(parts.origin)
+    for row in parts.table.rows:
         try:
-            name = table.text(row, name_column)
-            if not name and not any(row.cells[column] for column in keys):
-                continue
-            if not name or rows.numbers.setdefault(name, row.number) != row.number:
-                cause = f"{quoted(name)} is repeated; it is first in row {rows.numbers[name]}" if name else ""
-                raise ModelError(cause or "this row has no name", table.locate(row))
-            components[name] = FAULTY
-            components[name] = _component(table, quantities, row, name, keys)
+            parts.add(row)
         except ModelError as error:
             findings.extend(error.faults)
-    warnings = [*table.warnings, *_unread(table, {name_column, *keys})]
-    return fields_of({"components": components}, findings) | {"warnings": warnings}, findings
+    return fields_of({"components": parts.components}, findings) | {"warnings": parts.warnings()}, findings
+
+
+class _PartsList:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.origin = _Rows(table.file)
+        self.components: dict[str, Any] = {}
+        self._names = _name_column(table)
+        self._keys = _law_columns(table)
+        self._units = _unit_column(table)
+        self._quantities = Quantities(table, [at for at, keys in self._keys.items() if keys != _DESCRIPTION])
+
+    def add(self, row: Row) -> None:
+        name, place = self.table.text(row, self._names), self.table.locate(row)
+        if not name:
+            if any(row.cells[column] for column in self._keys):
+                raise ModelError("this row has no name", place)
+            return
+        first = self.origin.numbers.setdefault(name, row.number)
+        if first != row.number:
+            raise ModelError(f"{quoted(name)} is repeated; it is first in row {first}", place)
+        self.components[name] = FAULTY
+        self.components[name] = self._component(row, name)
+
+    def _component(self, row: Row, name: str) -> dict[str, Any]:
+        component: dict[str, Any] = {}
+        given = {column: keys for column, keys in self._keys.items() if row.cells[column] not in _NO_VALUE}
+        if not any(keys[-1] in _LAWS for keys in given.values()):
+            cause = f"{quoted(name)} has no rate, MTBF or probability; give a rate of 0 if it never fails"
+            raise ModelError(cause, self.table.locate(row))
+        for column, keys in given.items():
+            item = component
+            for key in keys[:-1]:
+                item = item.setdefault(key, {})
+            if keys[-1] in item:
+                cause = f"two columns give the {keys[-1]} of {quoted(name)}; keep one"
+                raise ModelError(cause, self.table.locate(row))
+            item[keys[-1]] = self._cell(row, column, keys)
+        return component
+
+    def _cell(self, row: Row, column: int, keys: tuple[str, ...]) -> str:
+        if keys == _DESCRIPTION:
+            return self.table.text(row, column)
+        unit = "" if self._units is None or keys[-1] not in _LIFE_KEYS else self.table.text(row, self._units)
+        return self._quantities.text(row, column, "" if unit in _NO_VALUE else unit)
+
+    def warnings(self) -> list[str]:
+        table = self.table
+        unread = [
+            quoted(column.heading) if column.heading else f"number {at + 1}, which has no heading"
+            for at, column in enumerate(table.columns)
+            if at not in (self._names, self._units, *self._keys)
+            and (column.heading or any(row.cells[at] for row in table.rows))
+        ]
+        warning = f"{table.locate()}: these columns are not used: {listed(unread)}"
+        return [*table.warnings, warning] if unread else list(table.warnings)
+
+
+def _is_known(name: str) -> bool:
+    return bool(_keys_of(name)) or _folded(name) in _NAME_HEADINGS
 
 
 def _folded(name: str) -> str:
@@ -134,36 +183,7 @@ def _unit_fault(table: Table, index: int, key: str) -> str | None:
     return None
 
 
-def _component(
-    table: Table, quantities: Quantities, row: Row, name: str, keys: dict[int, tuple[str, ...]]
-) -> dict[str, Any]:
-    component: dict[str, Any] = {}
-    has_law = False
-    for column, path in keys.items():
-        if row.cells[column].lower() in _NO_VALUE:
-            continue
-        place = component
-        for key in path[:-1]:
-            place = place.setdefault(key, {})
-        if path[-1] in place:
-            raise ModelError(
-                f"two columns give the {path[-1]} of {quoted(name)}; keep one", table.locate(row)
-            )
-        place[path[-1]] = (
-            table.text(row, column) if path == ("description",) else quantities.text(row, column)
-        )
-        has_law |= path[-1] in _LAWS
-    if not has_law:
-        cause = f"{quoted(name)} has no rate, MTBF or probability; give a rate of 0 if it never fails"
-        raise ModelError(cause, table.locate(row))
-    return component
-
-
-def _unread(table: Table, read: set[int]) -> list[str]:
-    headings = []
-    for index, column in enumerate(table.columns):
-        if index not in read and column.heading:
-            headings.append(quoted(column.heading))
-        elif index not in read and any(row.cells[index] for row in table.rows):
-            headings.append(f"column {index + 1}, which has no heading")
-    return [f"{table.locate()}: these columns are not used: {listed(headings)}"] if headings else []
+def _unit_column(table: Table) -> int | None:
+    """A column headed "unit" gives the unit of each row's life, unless it holds something else, as "pcs"."""
+    headed = (at for at, column in enumerate(table.columns) if _folded(column.name) in _UNIT_HEADINGS)
+    return next((at for at in headed if any(read_unit(row.cells[at]) for row in table.rows)), None)

@@ -9,10 +9,11 @@ from typing import Any
 from phasebdd.errors import Location
 from phasebdd.formats.document_keys import DEFINITIONS
 from phasebdd.formats.rescaling import Rescaler
+from phasebdd.model.drafts import Vocabulary
 from phasebdd.model.findings import Findings
 from phasebdd.model.mission import CommonCause, Component, KeyPath, Origin
 from phasebdd.model.quantities import hours_per
-from phasebdd.model.validation_fields import Vocabulary, settle_fields
+from phasebdd.model.validation_fields import settle_fields
 from phasebdd.model.wording import quoted
 
 

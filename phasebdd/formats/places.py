@@ -10,11 +10,10 @@ from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from phasebdd.errors import Fault, Location, ModelError
-from phasebdd.formats.document_keys import LONG_FORMS
+from phasebdd.formats.document_keys import LONG_FORMS, MAX_NESTING
 from phasebdd.model.mission import KeyPath
 from phasebdd.model.wording import quoted, tidy
 
-MAX_NESTING = 200
 TOO_DEEP = f"lists and mappings nest deeper than the limit of {MAX_NESTING}"
 
 _OPENING = re.compile(r"""[|>][^\n]*\n|"{3}|'{3}|["']|""")
@@ -91,7 +90,8 @@ class Source:
                 continue
             repeated = path if first.setdefault(path, offset) != offset else None
             if repeated is not None:
-                cause = f"the key {quoted(str(path[-1]))} is repeated; it is first on line {self.line_at(first[path])}"
+                line = self.line_at(first[path])
+                cause = f"the key {quoted(str(path[-1]))} is repeated; it is first on line {line}"
                 faults.append(Fault(cause, Location(self.file, self.line_at(offset))))
         return faults
 

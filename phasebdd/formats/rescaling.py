@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from dataclasses import is_dataclass
 from typing import Any
 
+from phasebdd.model.drafts import NUMBER_FIELDS, unchecked
 from phasebdd.model.mission import KeyPath
 from phasebdd.model.quantities import Quantity, dimension_of, parse_quantity, unit_factor
 from phasebdd.model.unwinding import Steps, unwind
-from phasebdd.model.validation_fields import NUMBER_FIELDS, unchecked
 from phasebdd.model.values import Calculation, Distribution, Parameter
 
 _SECTIONS = ("parameters", "components", "phases", "aborts")
 
 
 class Rescaler:
-    """A number is converted. A parameter or formula keeps the old unit, and is multiplied where it is used."""
+    """A number is converted. A parameter or formula keeps the old unit, and is multiplied at each use."""
 
     def __init__(self, old_unit: str, new_unit: str) -> None:
         self._old_unit, self._new_unit = old_unit, new_unit
@@ -38,7 +38,7 @@ class Rescaler:
             return (yield self._value(item, path))
         if not (isinstance(item, Mapping | tuple) or is_dataclass(item)):
             return item
-        parts = {}
+        parts: dict[Any, Any] = {}
         entries = (
             enumerate(item)
             if isinstance(item, tuple)
@@ -52,7 +52,7 @@ class Rescaler:
 
     def _value(self, value: Any, path: KeyPath) -> Steps[Any]:
         dimension = dimension_of(str(path[-1]))
-        if dimension in (None, "number"):
+        if dimension is None or dimension == "number":
             return (yield self._bare(value, path)) if isinstance(value, Calculation | Distribution) else value
         if isinstance(value, Quantity):
             return parse_quantity(value.text, None, self._new_unit)
@@ -64,7 +64,6 @@ class Rescaler:
             return parse_quantity(
                 f"{bare!r} {'/' * (dimension == 'rate')}{self._old_unit}", None, self._new_unit
             )
-        assert dimension is not None
         return Calculation("mul", (bare, float(unit_factor(dimension, self._old_unit, self._new_unit))))
 
     def _bare(self, value: Any, path: KeyPath) -> Steps[Any]:

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import json
 import os
-from typing import Any
 
 from phasebdd.errors import Location, ModelError
 from phasebdd.formats.document_writing import document_of
 from phasebdd.formats.native import NATIVE, format_of
 from phasebdd.formats.output import write_whole
-from phasebdd.formats.places import MAX_NESTING
 from phasebdd.model.mission import Mission
 from phasebdd.model.wording import described
 
@@ -42,27 +40,12 @@ def writable_format(path: str) -> str:
 
 def native_text(mission: Mission, syntax: str) -> str:
     document = document_of(mission, with_units=True)
-    if _depth(document) > MAX_NESTING:
-        cause = (
-            f"a formula nests deeper than a file's limit of {MAX_NESTING}; make parts of it named parameters"
-        )
-        raise ModelError(cause, mission.locate())
     if syntax == "json":
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
     if syntax == "toml":
-        import tomli_w
+        from phasebdd.formats.toml_writing import toml_text
 
-        return tomli_w.dumps(document)
+        return toml_text(document)
     from phasebdd.formats.yaml_writing import yaml_text
 
     return yaml_text(document)
-
-
-def _depth(document: dict[str, Any]) -> int:
-    depth = 0
-    level: list[Any] = [document]
-    while level:
-        depth += 1
-        parts = (part for item in level for part in (item.values() if isinstance(item, dict) else item))
-        level = [part for part in parts if isinstance(part, dict | list)]
-    return depth

@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeAlias
 
@@ -27,6 +27,7 @@ _LONGEST_HEADING = 200
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]")
 _UNIT_START = re.compile(r",? in |, ?|[ _]|(?=[/%])")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _END = "\x03"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
@@ -135,7 +136,7 @@ def _header(rows: Sequence[Row], knows: Knows) -> tuple[tuple[int, int], int]:
 
 
 def _column(cell: str, knows: Knows) -> Column:
-    heading = " ".join(cell[:_LONGEST_HEADING].split())
+    heading = " ".join(cell[:_LONGEST_HEADING].translate(_WIDE_BRACKETS).split())
     if not heading or knows(heading):
         return Column(heading, heading, heading if heading.lower() in ("fit", "fits", "fpmh") else "")
     if bracketed := _BRACKETED.fullmatch(heading):
@@ -168,7 +169,16 @@ def _table(
     if faults:
         raise ModelError(faults)
     columns = [_column(cell, knows) for cell in _padded(header, width).cells]
+    if body and (units := _units_in(body[0])):
+        del body[0]
+        columns = [replace(column, unit=units.get(at, column.unit)) for at, column in enumerate(columns)]
     return Table(file, header.number, columns, [_padded(row, width) for row in body], separator, warnings)
+
+
+def _units_in(row: Row) -> dict[int, str]:
+    """The units by column, if the row holds nothing else."""
+    units = {at: cell.strip("()[] ") for at, cell in enumerate(row.cells) if cell.strip("()[] -")}
+    return units if 0 not in units and all(map(read_unit, units.values())) else {}
 
 
 def _padded(row: Row, width: int) -> Row:

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _SAMPLE = 4096
+_NOT_ASCII = re.compile("[^\x00-\x7f]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
@@ -30,7 +31,9 @@ def decode(data: bytes, file: str) -> str:
         text = data.decode(encoding) if encoding else _eight_bit(data)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding or "latin-1", "ignore").count("\n") + 1
-        expected = encoding.removesuffix("-sig").upper() if encoding else "UTF-8 or Windows-1252"
+        expected = (
+            encoding.removesuffix("-sig").upper() if encoding else "one encoding, UTF-8 or Windows-1252"
+        )
         raise ModelError(
             f"this is not text in {expected}; save the file as UTF-8", Location(file, line)
         ) from None
@@ -55,4 +58,8 @@ def _eight_bit(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
+        # Windows-1252 seldom looks like UTF-8 by chance, so this is UTF-8 with a few stray bytes.
+        lenient = data.decode(errors="replace")
+        if len(_NOT_ASCII.findall(lenient)) >= 2 * lenient.count("\ufffd"):
+            raise
         return data.decode("cp1252")

@@ -8,10 +8,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from phasebdd.errors import Fault, ModelError
-from phasebdd.formats.places import MAX_NESTING, TOO_DEEP, Place, Source, comma_hint
+from phasebdd.formats.document_keys import MAX_NESTING
+from phasebdd.formats.places import TOO_DEEP, Place, Source, comma_hint
 from phasebdd.model.mission import KeyPath
 
-_STRING = r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{3,5}|\'\'\'(?:[^']++|'(?!''))*+'{3,5}|"(?:[^"\\\n]++|\\.)*+"|'[^'\n]*+\''''
+_STRING = "|".join(
+    (
+        r'"{3}(?:[^"\\]++|\\.|"(?!""))*+"{3,5}',
+        r"'{3}(?:[^']++|'(?!''))*+'{3,5}",
+        r'"(?:[^"\\\n]++|\\.)*+"',
+        r"'[^'\n]*+'",
+    )
+)
 _TOKEN = re.compile(rf"""{_STRING}|#[^\n]*+|[\[\]{{}},=.\n]|[^\s\[\]{{}},=.#"']++""", re.DOTALL)
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
 _MANY_DOTS = re.compile(rf"^(?:[^.\n]*+\.){{{MAX_NESTING}}}", re.MULTILINE)
@@ -88,7 +96,7 @@ def _table_path(keys: KeyPath, is_list: bool, lengths: dict[KeyPath, int]) -> Ke
 
 def _key(token: re.Match[str], tokens: Iterator[re.Match[str]]) -> KeyPath:
     """The parts of a dotted key, which starts at the token. Takes the '=' or ']' after it too."""
-    parts = []
+    parts: list[str] = []
     word = token[0]
     while word not in ("=", "]", "\n") and len(parts) <= MAX_NESTING:
         if word not in (".", "["):

@@ -8,7 +8,8 @@ from typing import Any
 import yaml
 
 from phasebdd.errors import Fault, ModelError
-from phasebdd.formats.places import MAX_NESTING, TOO_DEEP, Place, Source
+from phasebdd.formats.document_keys import MAX_NESTING
+from phasebdd.formats.places import TOO_DEEP, Place, Source
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import KeyPath
 from phasebdd.model.syntax import format_name
@@ -58,8 +59,8 @@ def _explained(error: yaml.MarkedYAMLError, source: Source) -> ModelError:
         return source.error_at(at, "YAML allows no tab here; indent with spaces")
     if "flow" in context and text[opened : opened + 1] in ("{", "["):
         closing = "}" if text[opened] == "{" else "]"
-        cause = f"this bracket '{text[opened]}' is not closed: a ',' or '{closing}' is due on line {source.line_at(at)}"
-        return source.error_at(opened, cause)
+        due = f"a ',' or '{closing}' is due on line {source.line_at(min(at, len(text.rstrip())))}"
+        return source.error_at(opened, f"this bracket '{text[opened]}' is not closed: {due}")
     if "quoted scalar" in context and "escape" not in problem:
         return source.error_at(opened, "this quote is never closed")
     if "simple key" in context:

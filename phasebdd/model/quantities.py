@@ -25,7 +25,7 @@ _HOURS = {
         (24, "d day days"),
         (168, "wk wks week weeks"),
         (Fraction(HOURS_PER_YEAR, 12), "month months"),
-        (HOURS_PER_YEAR, "y yr yrs year years"),
+        (HOURS_PER_YEAR, "y yr yrs year years annum"),
     )
     for spelling in spellings.split()
 }
@@ -90,6 +90,10 @@ def called(dimension: Dimension) -> str:
     return _CALLED[dimension]
 
 
+def is_time_unit(text: str) -> bool:
+    return text.strip().lower() in _HOURS
+
+
 def hours_per(time_unit: str) -> Fraction:
     """The length of a unit of time. Raises `ModelError` if it is none."""
     hours = _HOURS.get(time_unit.strip().lower())
@@ -107,6 +111,9 @@ def read_unit(unit: str) -> tuple[Dimension, Fraction] | None:
     for dimension, sizes in tables.items():
         if unit in sizes:
             return dimension, sizes[unit]
+    word, _, rest = unit.partition(" ")
+    if word in _MULTIPLES and rest in _HOURS:
+        return "time", _MULTIPLES[word] * _HOURS[rest]
     found = _PER_TIME.fullmatch(unit)
     hours = _HOURS.get(found["unit"] or found["inverse"]) if found else None
     if found is None or hours is None:
@@ -174,11 +181,9 @@ def _unit_of(text: str, unit: str, wanted: Dimension | None) -> tuple[Dimension,
         hint = suggestion(unit, [*_HOURS, "FIT"]) if unit.isalpha() and len(unit) > 1 else ""
         hint = hint or f"; write a number such as {_EXAMPLES[wanted]}"
         raise ModelError(f"{quoted(text)} has the unknown unit {quoted(unit)}{hint}")
-    if wanted not in (None, found[0]):
-        assert wanted is not None
-        raise ModelError(
-            f"{quoted(text)} is {called(found[0])}, but {called(wanted)} is needed, such as {_EXAMPLES[wanted]}"
-        )
+    if wanted is not None and wanted != found[0]:
+        needed = f"{called(wanted)} is needed, such as {_EXAMPLES[wanted]}"
+        raise ModelError(f"{quoted(text)} is {called(found[0])}, but {needed}")
     return found
 
 

@@ -175,7 +175,7 @@ class Parser:
                 return Operation("vote", operands, int(minimum))
             return self._read(_SMALL_TOKEN.findall(token))
         if not _is_word(token):
-            cause = "is no name or operator; a name with other characters than letters, digits and _ - . needs quotes"
+            cause = "is no name or operator; a name with more than letters, digits and _ - . needs quotes"
             raise _BadTokenError(f"{quoted(token)} {cause}", number)
         return token
 

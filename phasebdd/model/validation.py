@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from phasebdd.errors import ModelError
+from phasebdd.model.drafts import unchecked
 from phasebdd.model.findings import Findings
 from phasebdd.model.mission import Mission
 from phasebdd.model.resolving import resolve
-from phasebdd.model.validation_fields import settle_fields, unchecked
+from phasebdd.model.validation_fields import settle_fields
 from phasebdd.model.validation_names import check_names
 from phasebdd.model.validation_rules import check_durations, check_rules
 

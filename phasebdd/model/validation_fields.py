@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
-import dataclasses
-import numbers
-from collections.abc import Callable, Collection, Iterable, Mapping
-from functools import cache
-from typing import Any, TypeAlias, TypeVar
-
-import numpy as np
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint
 from phasebdd.model import mission as items
-from phasebdd.model.expressions import FALSE, TRUE, Name, Operation
+from phasebdd.model.drafts import (
+    NOTHING,
+    NUMBER_FIELDS,
+    Vocabulary,
+    as_flag,
+    as_name,
+    defaults_of,
+    time_unit_of,
+    unchecked,
+)
+from phasebdd.model.expressions import FALSE, TRUE, Expression, Name, Operation, fold, names_in
 from phasebdd.model.findings import FAULTY, Findings
 from phasebdd.model.frozen import FrozenDict
 from phasebdd.model.mission import KeyPath
-from phasebdd.model.quantities import hours_per, read_unit
-from phasebdd.model.ranges import RANGES
+from phasebdd.model.quantities import hours_per
 from phasebdd.model.syntax import ExpressionError, Parser
-from phasebdd.model.validation_values import Values
+from phasebdd.model.validation_values import Values, keeping_nines
 from phasebdd.model.wording import described, quoted, tidy
 
-T = TypeVar("T")
 Settler: TypeAlias = Callable[["_Fields", Any, KeyPath], Any]
 
 MAX_STEPS = 100_000
-NUMBER_FIELDS = tuple(key for key in RANGES if key not in ("steps", "degraded_by", "parameters"))
 
-_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_NOTHING: FrozenDict[Any, Any] = FrozenDict()
 _ITEMS_BETWEEN_CHECKPOINTS = 1024
 
 
@@ -42,75 +42,11 @@ def settle_fields(
     return {key: settle(settler, fields[key], (key,)) for key, settle in _MISSION.items() if key in fields}
 
 
-@cache
-def defaults_of(kind: type) -> dict[str, Any]:
-    """Each field's default. A required field has `FAULTY`: whoever leaves it out has noted that."""
-    missing = dataclasses.MISSING
-    return {
-        field.name: (FAULTY if field.default_factory is missing else _NOTHING)
-        if field.default is missing
-        else field.default
-        for field in dataclasses.fields(kind)
-    }
-
-
-def unchecked(kind: type[T], fields: Mapping[str, Any]) -> T:
-    """An item with these fields and the defaults for the rest, made without its constructor."""
-    item = object.__new__(kind)
-    state = vars(item)
-    state.update(defaults_of(kind))  # type: ignore[arg-type]
-    state.update(fields)
-    return item
-
-
-def as_name(raw: object) -> str | None:
-    """The name that text or a whole number spells; None for anything else."""
-    if isinstance(raw, str):
-        return tidy(str(raw)).strip()
-    if isinstance(raw, numbers.Integral) and not isinstance(raw, bool) and abs(int(raw)) < 10**100:
-        return str(int(raw))
-    return None
-
-
-def as_flag(raw: object, path: KeyPath, findings: Findings) -> Any:
-    """True or False, from a truth value or its word."""
-    word = str(raw).strip().lower() if isinstance(raw, str | bool | np.bool_) else ""
-    if word in _FLAGS or raw is FAULTY:
-        return _FLAGS.get(word, FAULTY)
-    return findings.add(path, f"true or false is needed, not {described(raw)}")
-
-
-@dataclasses.dataclass(frozen=True)
-class Vocabulary:
-    """The names that a model defines, which decide how its text is read."""
-
-    operands: Collection[str]
-    parameters: Collection[str]
-
-    @classmethod
-    def of(cls, *pieces: Mapping[str, Any]) -> Vocabulary:
-        """From the fields of each of the model's files, before they are checked."""
-
-        def names(*sections: str) -> dict[str, None]:
-            tables = (fields.get(section) for fields in pieces for section in sections)
-            return {
-                as_name(key) or "": None for table in tables if isinstance(table, Mapping) for key in table
-            }
-
-        return cls(names("components", "blocks", "gates", "house_events", "objectives"), names("parameters"))
-
-
-def time_unit_of(fields: Mapping[str, Any]) -> str:
-    """The unit of time that the fields give; hours if they give none, or a wrong one."""
-    unit = as_name(fields.get("time_unit", "h")) or ""
-    found = read_unit(unit)
-    return unit if found and found[0] == "time" and not unit.endswith(".") else "h"
-
-
 class _Fields:
     def __init__(self, findings: Findings, time_unit: str, vocabulary: Vocabulary) -> None:
         self.findings = findings
         self.defined = vocabulary.operands
+        self.has_plain_names = all(name.isascii() for name in self.defined)
         self.parser = Parser(self.defined)
         self.values = Values(findings, time_unit, vocabulary.parameters)
 
@@ -137,6 +73,8 @@ class _Fields:
         return tidy(str(raw))
 
     def name(self, raw: object, path: KeyPath) -> str:
+        if type(raw) is str and raw.isascii() and (stripped := raw.strip()):
+            return stripped
         name: str = self.refuse(raw, path, "a name") if as_name(raw) is None else self.text(raw, path).strip()
         return name or self.findings.add(path, "a name cannot be empty")
 
@@ -164,7 +102,7 @@ class _Fields:
 
     def expression(self, raw: object, path: KeyPath) -> Any:
         if isinstance(raw, Operation):
-            return raw
+            return raw if self.has_plain_names else fold(raw, tidy, _rebuilt)
         if isinstance(raw, bool):
             return TRUE if raw else FALSE
         name = as_name(raw)
@@ -172,13 +110,19 @@ class _Fields:
             return self.refuse(raw, path, "an expression such as 'a and (b or c)'")
         if isinstance(raw, Name):
             return Name(name)
+        return self._parsed(name, path)
+
+    def _parsed(self, text: str, path: KeyPath) -> Any:
         # A file's own syntax eats one pair of quotes, so a lone name may come without them.
+        may_be_name = text in self.defined and text not in ("true", "false")
         try:
-            parsed = self.parser.parse(raw if isinstance(raw, str) else name)
+            parsed = self.parser.parse(text)
         except ExpressionError as error:
-            if name in self.defined and name != "true" and name != "false":
-                return Name(name)
-            return self.findings.add(path, str(error), (_visible_before(str(raw), error.offset),))
+            if may_be_name:
+                return Name(text)
+            return self.findings.add(path, str(error), (_visible_before(text, error.offset),))
+        if may_be_name and any(name not in self.defined for name in names_in(parsed)):
+            return Name(text)
         return parsed
 
     def block(self, raw: object, path: KeyPath) -> Any:
@@ -192,7 +136,7 @@ class _Fields:
     def descriptions(self, raw: Any, path: KeyPath) -> FrozenDict[tuple[str, str], str]:
         if not isinstance(raw, Mapping) or not all(isinstance(key, tuple) and len(key) == 2 for key in raw):
             self.refuse(raw, path, "a mapping from (section, name) to text")
-            return _NOTHING
+            return NOTHING
         places = {(str(key[0]), as_name(key[1]) or ""): text for key, text in raw.items()}
         return FrozenDict(
             {key: self.text(text, (*key, "description")) for key, text in places.items() if text != ""}
@@ -206,18 +150,19 @@ class _Fields:
         settled = {
             key: settlers[key](self, value, (*path, _FILE_KEYS.get(key, key)))
             for key, value in vars(raw).items()
-            if value is not defaults[key]
+            if value is not defaults[key] or value is FAULTY
         }
         if isinstance(settled.get("name"), str):
             self.findings.titles[path] = settled["name"]
-        if "reliability" in settled and "probability" not in settled:
-            settled.update(self.values.precise_chance(vars(raw)["reliability"], settled["reliability"]))
+        if ("reliability" in settled) != ("probability" in settled):
+            settled.update(keeping_nines(vars(raw), settled))
         return unchecked(kind, settled)
 
     def table(self, settle: Settler, raw: object, path: KeyPath) -> FrozenDict[str, Any]:
         if not isinstance(raw, dict | Mapping):
-            self._note_gap(raw, path, "a mapping by name")
-            return _NOTHING
+            if not (isinstance(raw, list | tuple) and not raw):
+                self._note_gap(raw, path, "a mapping by name")
+            return NOTHING
         table: dict[str, Any] = {}
         for key, value in raw.items():
             name = self._key(key, path)
@@ -227,12 +172,10 @@ class _Fields:
                 table[name] = settle(self, value, (*path, name))
             if not len(table) % _ITEMS_BETWEEN_CHECKPOINTS:
                 checkpoint()
-        return FrozenDict(table) if table else _NOTHING
+        return FrozenDict(table) if table else NOTHING
 
     def _key(self, key: object, path: KeyPath) -> str:
-        if type(key) is str and key.isascii() and key.strip():
-            return key.strip()
-        if as_name(key) is None:
+        if not isinstance(key, str) and as_name(key) is None:
             self.findings.gaps.add(str(path[0]))
             self.findings.add(path, f"{described(key)} is not text, so it cannot be a name; put it in quotes")
             return self.name(FAULTY, path)
@@ -249,6 +192,10 @@ class _Fields:
         self.refuse(raw, path, wanted)
         if len(path) == 1 or path[-1] == "links" or (len(path) == 2 and path[0] == "aborts"):
             self.findings.gaps.add("links" if path[-1] == "links" else str(path[0]))
+
+
+def _rebuilt(operation: Operation, operands: Sequence[Expression]) -> Expression:
+    return Operation(operation.operator, tuple(operands), operation.minimum)
 
 
 def _visible_before(text: str, offset: int) -> int:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+import numpy as np
+
 from phasebdd.limits import checkpoint
 from phasebdd.model.expressions import Expression, Operation
 from phasebdd.model.findings import FAULTY, Findings, noun
@@ -78,10 +80,7 @@ def _parameters_in(value: object) -> Iterator[str]:
 def _operation_fault(operation: Operation) -> str | None:
     operator, operands = operation.operator, operation.operands
     if operator == "vote":
-        if (
-            not (type(operation.minimum) is int or hasattr(operation.minimum, "dtype"))
-            or operation.minimum % 1
-        ):
+        if type(operation.minimum) is bool or not isinstance(operation.minimum, int | np.integer):
             return f"a vote counts in whole numbers, not {described(operation.minimum)}"
         if not 0 <= operation.minimum <= len(operands):
             return f"a vote asks for {operation.minimum} of only {len(operands)}: {printable(str(operation))}"

@@ -55,13 +55,17 @@ def _check_component(component: Component, path: KeyPath, may_repair: bool, find
                 "would never act, as the model has no readiness phase; give the first phase 'repair: true'"
             )
             findings.add((*path, "repair_rate"), cause)
-        laws = [component, *component.phases.values()]
+        laws = _laws(component)
         if weibull or (
             component.weibull is None and all(law.rate is None and law.mtbf is None for law in laws)
         ):
             findings.add(
                 (*path, "repair_rate"), "only an exponential component, with 'rate' or 'mtbf', is repaired"
             )
+
+
+def _laws(component: Component) -> list[Component | InPhase]:
+    return [component, *component.phases.values()]
 
 
 def _check_law(law: Component | InPhase, path: KeyPath, findings: Findings) -> None:
@@ -153,5 +157,5 @@ def check_durations(mission: Mission, durations: Sequence[object], findings: Fin
 def _ages(component: Component) -> bool:
     if component.weibull is not None and component.weibull.shape is not FAULTY:
         return True
-    laws = [component, *component.phases.values()]
+    laws = _laws(component)
     return any(value not in (None, 0, FAULTY) for law in laws for value in (law.rate, law.mtbf))

@@ -106,7 +106,9 @@ def _in_series(
                 )
             seen[str(item)] = None
         elif item is not FAULTY:
-            cause = f"{_COLD} this must be an '{joint}' of components; make each alternative a structure of its own"
+            cause = (
+                f"{_COLD} this must be an '{joint}' of components; give each alternative its own structure"
+            )
             findings.add(path, cause)
             return []
     return [name for name in seen if name in mission.components]

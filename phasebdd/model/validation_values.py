@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -78,16 +78,6 @@ class Values:
             number if math.isfinite(number) else self._findings.add(path, f"{number} is not a finite number")
         )
 
-    def precise_chance(self, raw: object, reliability: object) -> dict[str, Any]:
-        """The fields to use for a reliability with more nines than a float holds; none for any other."""
-        text = raw.text if isinstance(raw, Quantity) else str(raw) if isinstance(raw, str | Decimal) else ""
-        if not isinstance(reliability, float) or reliability < 0.5 or len(text) <= _DIGITS_OF_A_FLOAT:
-            return {}
-        chance = 1 - exact_share(text)
-        if abs(1 - Fraction(repr(reliability)) - chance) <= _TOLERATED_LOSS * chance:
-            return {}
-        return {"reliability": None, "probability": float(chance)} if chance > 0 else {}
-
     def _simple(self, raw: object, path: KeyPath, key: str | None) -> Any:
         if isinstance(raw, Parameter):
             return self._reference(tidy(str(raw.name)).strip(), path, key)
@@ -139,6 +129,20 @@ class Values:
                 (name, (yield self._formula(argument, path, key if carries_unit(name) else "number")))
             )
         return Distribution(raw.kind, tuple(arguments))
+
+
+def keeping_nines(given: Mapping[str, Any], settled: Mapping[str, Any]) -> dict[str, Any]:
+    """Other fields for a chance that was written with more nines than a float holds: its exact complement."""
+    key, other = (
+        ("reliability", "probability") if "reliability" in settled else ("probability", "reliability")
+    )
+    raw, chance = given[key], settled[key]
+    text = raw.text if isinstance(raw, Quantity) else str(raw) if isinstance(raw, str | Decimal) else ""
+    if len(text) <= _DIGITS_OF_A_FLOAT or not isinstance(chance, float) or chance < 0.5:
+        return {}
+    complement = 1 - exact_share(text)
+    is_lost = abs(1 - Fraction(repr(chance)) - complement) > _TOLERATED_LOSS * complement
+    return {key: None, other: float(complement)} if is_lost and complement > 0 else {}
 
 
 def _reads_as_number(text: str) -> bool:
