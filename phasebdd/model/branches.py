@@ -83,7 +83,8 @@ def sharing_faults(mission: Mission, numbers: Numbers) -> Iterator[Fault]:
             one, other, trouble = conflict
             cause = (
                 f"{label} is read by phases '{sharing.reader_from(one, phases)}' and "
-                f"'{sharing.reader_from(other, phases)}' on side-by-side branches, so it has one life, but {trouble}"
+                f"'{sharing.reader_from(other, phases)}' on side-by-side branches, so it has one life, "
+                f"but {trouble}"
             )
             index = next(index for index, phase in enumerate(mission.phases) if phase.name == one)
             yield Fault(cause, mission.locate("phases", index))
