@@ -83,7 +83,7 @@ class Curve:
 
 
 def curve(mission: Mission, *, points: int | None = None, at: Iterable[float | str] | None = None) -> Curve:
-    """The exact unreliability at `points` even times from each phase's start to the next, or `at` given times.
+    """The exact unreliability at `points` times from each phase's start to the next, or `at` given times.
 
     Times are in the mission's unit, or text such as `"20 min"`.
     """

@@ -47,7 +47,7 @@ def drivers(names: Sequence[str], drawn: Array, values: Array) -> tuple[Driver, 
 
 
 def _share(inputs: Array, spread: Array) -> float:
-    """The variance that straight lines explain, one in each bin of the sorted inputs, less what chance would."""
+    """The variance that a straight line in each bin of the sorted inputs explains, beyond chance."""
     samples = len(inputs)
     bins = min(max(samples // _SAMPLES_PER_BIN, 1), _MOST_BINS)
     starts = np.arange(bins) * samples // bins

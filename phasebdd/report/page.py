@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from phasebdd.analysis.requirements import Requirement, Verdict, parse_requirement
 from phasebdd.analysis.result import Result
+from phasebdd.analysis.warnings import AT_MEANS
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.output import write_whole
 from phasebdd.limits import limited
@@ -20,7 +21,7 @@ from phasebdd.report.sections.outcomes import crew_section, effectiveness_sectio
 from phasebdd.report.sections.phases import losses_section, phases_section
 from phasebdd.report.sections.record import fingerprint, record_section
 from phasebdd.report.sections.structures import structures_section
-from phasebdd.report.sections.studies import study_sections
+from phasebdd.report.sections.studies import CURVE, CUT_SETS, IMPORTANCE, UNCERTAINTY
 from phasebdd.report.sections.verdict import opening
 from phasebdd.report.terminal import safe
 from phasebdd.version import __version__
@@ -77,10 +78,9 @@ def build_report(
 
 def _sections(mission: Mission, result: Result) -> Iterator[Section]:
     numbers = resolve(mission)
-    over_time, causes = study_sections(mission, result)
     yield phases_section(mission, numbers)
     yield structures_section(mission)
-    yield over_time
+    yield CURVE.section(mission, result)
     yield losses_section(mission, result)
     if result.objectives:
         yield objectives_section(mission, numbers, result)
@@ -88,7 +88,10 @@ def _sections(mission: Mission, result: Result) -> Iterator[Section]:
         yield crew_section(mission, numbers, result, result.crew)
     if mission.effectiveness is not None and result.effectiveness is not None:
         yield effectiveness_section(mission.effectiveness, numbers, result.effectiveness)
-    yield from causes
+    yield IMPORTANCE.section(mission, result)
+    yield CUT_SETS.section(mission, result)
+    if AT_MEANS in result.warnings:
+        yield UNCERTAINTY.section(mission, result)
     yield assumptions_section(mission, result)
     yield inputs_section(mission, numbers)
 

@@ -14,10 +14,10 @@ from matplotlib.figure import Figure
 from phasebdd.analysis.curve import Curve
 from phasebdd.analysis.sweep import Sweep
 from phasebdd.analysis.uncertainty import Uncertainty
-from phasebdd.report.drawing.chart import is_chain, phase_end_levels
-from phasebdd.report.drawing.scales import is_wide_ranging
+from phasebdd.report.drawing.chart import band_title, phase_bands, vertical_scale
 from phasebdd.report.drawing.svg import shortened
-from phasebdd.report.terminal import number, safe
+from phasebdd.report.drawing.time_axis import TimeAxis
+from phasebdd.report.terminal import number
 from phasebdd.report.terminal_studies import MOST_DRIVERS, axis_title
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ _STYLE = {
 }
 _MOST_LINES = 11
 _MOST_MARKERS = 40
-_MOST_BANDS = 100
+_LETTERS_ACROSS = 90
 
 
 def plot(study: Curve | Sweep | Uncertainty, kind: str, title: str) -> bytes:
@@ -66,33 +66,31 @@ def plot(study: Curve | Sweep | Uncertainty, kind: str, title: str) -> bytes:
 
 
 def _curve(axes: Axes, curve: Curve) -> None:
-    end = max(span.end for span in curve.spans)
-    levels = phase_end_levels(curve)
-    if len(curve.spans) <= _MOST_BANDS and is_chain(curve):
-        for span in [span for span in curve.spans if span.end > span.start][1::2]:
-            axes.axvspan(span.start, span.end, color=_BAND, linewidth=0, zorder=0)
-        for span in curve.spans:
-            if end and (span.end - span.start) / end > 0.012 * (len(span.name) + 1):
-                middle = (span.start + span.end) / 2
-                place = axes.get_xaxis_transform()
-                axes.text(
-                    middle, 1.01, safe(span.name), transform=place, ha="center", va="bottom", color=_GREY
-                )
-    marker = "o" if len(curve.time) < 4 * len(curve.spans) + 8 else ""
-    axes.plot(curve.time, curve.unreliability, color=_BLUE, marker=marker, markersize=4)
+    axis, scale = TimeAxis.showing(curve.spans), vertical_scale(curve)
+    for place, (name, left, right) in enumerate(phase_bands(curve, axis)):
+        if place % 2:
+            axes.axvspan(left, right, color=_BAND, linewidth=0, zorder=0)
+        title = band_title(name, _LETTERS_ACROSS * (right - left))
+        axes.text((left + right) / 2, 1.015, title, transform=axes.transAxes, ha="center", color=_GREY)
+    places = [axis.share(time) for time in curve.time]
+    marker = "o" if len(places) < 4 * len(curve.spans) + 8 else ""
+    axes.plot(places, curve.unreliability, color=_BLUE, marker=marker, markersize=4)
     for place, jump in enumerate(curve.jumps):
-        label = "jump at a phase's start" if place == 0 else None
-        axes.plot([jump.time] * 2, [jump.before, jump.after], color=_RUST, linewidth=2.2, label=label)
+        label = None if place else "jump at a phase's start"
+        ends = [axis.share(jump.time)] * 2, [jump.before, jump.after]
+        axes.plot(*ends, color=_RUST, linewidth=3, solid_capstyle="round", label=label)
     if curve.jumps:
-        axes.legend(loc="best")
-    axes.grid(axis="x", visible=False)
-    axes.set(xlabel=f"Time ({curve.time_unit})", ylabel="Unreliability")
-    axes.margins(x=0.01)
-    if is_wide_ranging(levels):
+        axes.legend(loc="lower right")
+    if scale.log:
         _use_log(axes, "y")
-        axes.set_ylim(min(levels) / 30, min(max(levels) * 3, 1.2))
-    else:
-        axes.set_ylim(bottom=0)
+    axes.set_xticks(*zip(*axis.ticks(_LETTERS_ACROSS), strict=True))
+    axes.grid(axis="x", visible=False)
+    axes.set(
+        xlabel=f"Time ({curve.time_unit})" + ("" if axis.is_to_scale else ", not to scale"),
+        ylabel="Unreliability",
+        xlim=(-0.004, 1.004),
+        ylim=(scale.ticks[0], scale.ticks[-1]),
+    )
 
 
 def _sweep(figure: Figure, sweep: Sweep) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from phasebdd.report.drawing.outline import Outline, Part
 from phasebdd.report.drawing.rows import broken_into_rows, row_width
@@ -68,7 +69,7 @@ def _series(blocks: Sequence[_Block], width: float) -> _Block:
     rows = [_row(row) for row in broken_into_rows(blocks, _GAP, width - 2 * _GAP)]
     right = max(row.width for row in rows) + 2 * _GAP
     content, top = [wire((0, rows[0].entry), (_GAP, rows[0].entry))], 0.0
-    for row, following in zip(rows, rows[1:], strict=False):
+    for row, following in pairwise(rows):
         turn, back, onward = (
             row.width + _GAP + _LEAD,
             top + row.height + _ROW_GAP / 2,

@@ -21,7 +21,7 @@ _GATES = {
     "or": _OR,
     "vote": _OR,
     "xor": _OR + "M0 34Q18 26 36 34",
-    "not": "M0 30L18 6L36 30ZM18 0a3 3 0 1 0 .1 0Z",
+    "not": "M-2 30L18 6L38 30ZM18 0a3 3 0 1 0 .1 0Z",
 }
 _EVENTS = {
     "component": "M0 0a7 7 0 1 0 .1 0Z",
@@ -73,7 +73,7 @@ def _gate(part: Part) -> _Tree:
     )
     words = f"{part.minimum}/{part.operand_count}" if part.kind == "vote" else part.kind.upper()
     if len(words) <= 4:
-        content += text(middle, {"not": 23, "and": 17}.get(part.kind, 16), words, "gate-title")
+        content += text(middle, {"not": 24, "and": 17}.get(part.kind, 16), words, "gate-title")
         return _Tree(_GATE_WIDTH, _GATE_HEIGHT, content, middle)
     content += text(_GATE_WIDTH + 4, 16, words, "name rule", "start")
     return _Tree(_GATE_WIDTH + 4 + text_width(words), _GATE_HEIGHT, content, middle)

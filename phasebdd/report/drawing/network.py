@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import fmean
 
 from phasebdd.model.mission import Link, Network
@@ -12,38 +12,71 @@ from phasebdd.report.drawing.svg import Shape, element, shortened, text, text_wi
 MOST_LINKS = 120
 
 _Point = complex
-_NODE_HEIGHT = 22
-_BOW = 30
+_NODE_HEIGHT, _LABEL_HEIGHT = 22, 18
+_RISE = 92
+_CLEARANCE = 5
+_BOWS = (0, *(sign * bow for bow in (24, 48, 72, 100, 130, 170) for sign in (1, -1)))
+_LABEL_PLACES = (0.5, 0.4, 0.6, 0.3, 0.7, 0.22)
+_SAMPLES = [step / 20 for step in range(21)]
+
+
+@dataclass(frozen=True)
+class _Box:
+    centre: _Point
+    width: float
+    height: float
+
+    def covers(self, point: _Point, width: float = 0, height: float = 0) -> bool:
+        """Whether a box of this size around the point would come near this one."""
+        apart = point - self.centre
+        return (
+            abs(apart.real) < (self.width + width) / 2 + _CLEARANCE
+            and abs(apart.imag) < (self.height + height) / 2 + _CLEARANCE
+        )
+
+
+@dataclass(frozen=True)
+class _Arc:
+    start: _Point
+    control: _Point
+    end: _Point
+
+    def at(self, along: float) -> _Point:
+        return (1 - along) ** 2 * self.start + 2 * along * (1 - along) * self.control + along**2 * self.end
 
 
 def network_diagram(network: Network) -> Shape:
-    """Nodes stand in columns by their distance from the source."""
-    columns = _columns(network)
-    titles = {node: _title(network, node) for column in columns for node in column}
-    widths = {node: max(text_width(title) + 12, _NODE_HEIGHT) for node, title in titles.items()}
-    widest = max(widths.values())
-    longest = max((text_width(_label(link)) for link in network.links), default=0)
-    step, rise = max(widest / 2 + longest + 44, widest + 30), 92
-    places = {
-        node: complex(step * x, rise * (y - (len(column) - 1) / 2))
-        for x, column in enumerate(columns)
-        for y, node in enumerate(column)
-    }
-    lines, labels, extent = [], [], list(places.values())
-    for link, bow in _bows(network, places, step, rise):
-        start, end = places[link.start], places[link.end]
-        middle = (start + end) / 2 + bow
-        lines.append(_line(start, middle + bow, end, link.directed))
-        labels.append(_tag(middle, _label(link), str(link.needs), "component", 18) if _label(link) else "")
-        extent.append(middle)
-    for node, place in places.items():
+    """Nodes stand in columns by their distance from the source, and links bend to keep clear of them."""
+    nodes = _node_boxes(network)
+    taken, arcs, lines, tags = list(nodes.values()), set[frozenset[_Point]](), [], []
+    for link in network.links:
+        if link.start == link.end:
+            continue
+        arc, label = _route(link, nodes, taken, arcs)
+        arcs.add(frozenset((arc.start, arc.control, arc.end)))
+        lines.append(_line(arc, nodes[link.end] if link.directed else None))
+        taken += [label, _Box(arc.at(0.5), 0, 0)]
+        if link.needs is not None:
+            tags.append(_tag(label, _label(link), str(link.needs), "component"))
+    for node, box in nodes.items():
         style = "end" if node in (network.source, network.sink) else "node"
-        labels.append(_tag(place, titles[node], _title(network, node, 200), style, _NODE_HEIGHT))
-    margin = max(widest, longest + 12) / 2
-    left, top = min(point.real for point in extent) - margin, min(point.imag for point in extent) - 12
-    width = max(point.real for point in extent) + margin - left
-    height = max(point.imag for point in extent) + 12 - top
-    return Shape(width, height, Shape(width, height, "".join(lines + labels)).at(-left, -top))
+        tags.append(_tag(box, _title(network, node), _title(network, node, 200), style))
+    corners = [box.centre + side * complex(box.width, box.height) / 2 for box in taken for side in (-1, 1)]
+    left, top = min(point.real for point in corners), min(point.imag for point in corners)
+    width, height = max(point.real for point in corners) - left, max(point.imag for point in corners) - top
+    return Shape(width, height, Shape(width, height, "".join(lines + tags)).at(-left, -top))
+
+
+def _node_boxes(network: Network) -> dict[str, _Box]:
+    gap = max((text_width(_label(link)) for link in network.links), default=0) + 52
+    boxes, left = {}, 0.0
+    for column in _columns(network):
+        widths = [max(text_width(_title(network, node)) + 12, _NODE_HEIGHT) for node in column]
+        for row, (node, width) in enumerate(zip(column, widths, strict=True)):
+            centre = complex(left + max(widths) / 2, _RISE * (row - (len(column) - 1) / 2))
+            boxes[node] = _Box(centre, width, _NODE_HEIGHT)
+        left += max(widths) + gap
+    return boxes
 
 
 def _columns(network: Network) -> list[list[str]]:
@@ -52,57 +85,70 @@ def _columns(network: Network) -> list[list[str]]:
         neighbours.setdefault(link.start, []).append(link.end)
         neighbours.setdefault(link.end, []).append(link.start)
     columns, seen = [[network.source]], {network.source, network.sink}
-    for column in columns:
+    for column in columns:  # it grows meanwhile
         reached = list(
-            dict.fromkeys(other for node in column for other in neighbours[node] if other not in seen)
+            dict.fromkeys(near for node in column for near in neighbours[node] if near not in seen)
         )
         seen.update(reached)
-        heights = {node: place for place, node in enumerate(column)}
-        reached.sort(key=lambda node: fmean(heights[other] for other in neighbours[node] if other in heights))
+        rows = {node: row for row, node in enumerate(column)}
+        reached.sort(key=lambda node: fmean(rows[near] for near in neighbours[node] if near in rows))
         if reached:
             columns.append(reached)
+    sink = [network.sink] if network.sink != network.source else []
     beyond = [node for node in neighbours if node not in seen]
-    return [
-        column for column in (*columns, [network.sink] * (network.sink != network.source), beyond) if column
-    ]
+    return [column for column in (*columns, sink, beyond) if column]
 
 
-def _bows(network: Network, places: dict[str, _Point], step: float, rise: float) -> list[tuple[Link, _Point]]:
-    """Each link with how far its middle is bent aside, to clear other nodes and its twins."""
-    links = [link for link in network.links if link.start != link.end]
-    twins = Counter(frozenset((link.start, link.end)) for link in links)
-    drawn: Counter[frozenset[str]] = Counter()
-    bows = []
-    for link in links:
-        ends = frozenset((link.start, link.end))
-        way = places[max(ends)] - places[min(ends)]
-        passed = round(abs(way.real) / step if way.real else abs(way.imag) / rise) - 1
-        aside = drawn[ends] + math.sqrt(passed) + 0.5 if passed else drawn[ends] - (twins[ends] - 1) / 2
-        drawn[ends] += 1
-        bows.append((link, 1j * way / abs(way) * aside * (_BOW if way.real else max(_BOW, step / 3))))
-    return bows
+def _route(
+    link: Link, nodes: dict[str, _Box], taken: Sequence[_Box], arcs: set[frozenset[_Point]]
+) -> tuple[_Arc, _Box]:
+    """The straightest arc, and the place for its label, that run into the fewest others."""
+    start, end = nodes[link.start].centre, nodes[link.end].centre
+    others = [box for box in taken if box.centre not in (start, end)]
+    width = text_width(_label(link)) + 10
+    best: tuple[int, _Arc, _Box] | None = None
+    for bow in _BOWS:
+        arc = _Arc(start, (start + end) / 2 + 2j * bow * (end - start) / abs(end - start), end)
+        points = [arc.at(along) for along in _SAMPLES]
+        clashes = sum(
+            any(map(box.covers, points)) * (3 if box.height == _NODE_HEIGHT else 1)
+            for box in others
+            if box.height
+        )
+        clashes += 9 * (frozenset((arc.start, arc.control, arc.end)) in arcs)
+        for along in _LABEL_PLACES:
+            label = _Box(arc.at(along), width, _LABEL_HEIGHT)
+            total = clashes + 3 * sum(box.covers(label.centre, width, _LABEL_HEIGHT) for box in taken)
+            if total == 0:
+                return arc, label
+            if best is None or total < best[0]:
+                best = total, arc, label
+    assert best is not None
+    return best[1:]
 
 
-def _line(start: _Point, control: _Point, end: _Point, directed: bool) -> str:
-    line = element("path", style="wire", d=f"M{_pair(start)}Q{_pair(control)} {_pair(end)}")
-    if not directed:
+def _line(arc: _Arc, pointing_at: _Box | None) -> str:
+    line = element("path", style="wire", d=f"M{_pair(arc.start)}Q{_pair(arc.control)} {_pair(arc.end)}")
+    if pointing_at is None:
         return line
-    along = 0.8
-    tip = (1 - along) ** 2 * start + 2 * along * (1 - along) * control + along**2 * end
-    heading = (1 - along) * (control - start) + along * (end - control)
+    along = next(step / 100 for step in range(100, -1, -1) if not pointing_at.covers(arc.at(step / 100)))
+    tip, heading = arc.at(along), arc.at(along + 0.01) - arc.at(along)
     corners = (tip + heading / abs(heading) * corner for corner in (3, -5 + 3.5j, -5 - 3.5j))
     return line + element("path", style="terminal", d="M" + "L".join(map(_pair, corners)) + "Z")
 
 
-def _tag(centre: _Point, shown: str, whole: str, style: str, height: float) -> str:
-    width = max(text_width(shown) + 10, height)
-    x, y, rounding = (
-        centre.real - width / 2,
-        centre.imag - height / 2,
-        3 if style == "component" else height / 2,
+def _tag(box: _Box, shown: str, whole: str, style: str) -> str:
+    x, y = box.centre.real, box.centre.imag
+    frame = element(
+        "rect",
+        style=style,
+        x=x - box.width / 2,
+        y=y - box.height / 2,
+        width=box.width,
+        height=box.height,
+        rx=3 if style == "component" else box.height / 2,
     )
-    box = element("rect", style=style, x=x, y=y, width=width, height=height, rx=rounding)
-    return element("g", tooltip(whole) + box + text(centre.real, centre.imag, shown, f"name {style}-title"))
+    return element("g", tooltip(whole) + frame + text(x, y, shown, "name"))
 
 
 def _title(network: Network, node: str, most: int = 24) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
@@ -11,10 +11,10 @@ from phasebdd.model.mission import Mission, Network
 
 T = TypeVar("T")
 
-_MOST_PARTS = 160
-_MOST_OPENED_PARTS = 64
+_MOST_PARTS = 120
+_OVERRUN = 30
 _MOST_ALTERNATIVES = 12
-_DEEPEST = 8
+_DEEPEST = 10
 
 
 @dataclass
@@ -31,13 +31,16 @@ class Part:
 
 @dataclass(frozen=True)
 class Outline:
-    """The parts from the top downward, level by level."""
+    """The top comes first, and each part before its operands."""
 
     parts: Sequence[Part]
 
     def references(self) -> list[str]:
         """The blocks and gates that were left closed."""
         return [part.name for part in self.parts if part.kind == "reference"]
+
+    def opened(self) -> list[str]:
+        return [part.name for part in self.parts if part.name and part.operands]
 
     @property
     def is_whole(self) -> bool:
@@ -56,56 +59,73 @@ class Outline:
         return made[0]
 
 
-def outline(mission: Mission, expression: Expression, *, failure_logic: bool) -> Outline:
-    """The fullest outline that stays small. Only names in the expression's own logic are opened."""
+def outlines(
+    mission: Mission, expression: Expression, drawn: Container[str], *, failure_logic: bool
+) -> Iterator[Outline]:
+    """Ever fuller outlines. Each opens one more level of the names in its own logic that are not `drawn`."""
     definitions = mission.gates if failure_logic else mission.blocks
-    best = _Tracer(mission, definitions, 0).trace(expression)
+
+    def definition_of(name: str) -> Expression | None:
+        definition = None if name in drawn else definitions.get(name)
+        return None if isinstance(definition, Network) else definition
+
+    last = _Tracer(mission, definition_of, 0).trace(expression)
+    yield last
     for levels in range(1, _DEEPEST):
-        opened = _Tracer(mission, definitions, levels).trace(expression)
-        if len(opened.parts) > _MOST_OPENED_PARTS or not opened.is_whole or opened == best:
-            break
-        best = opened
-    return best
+        opened = _Tracer(mission, definition_of, levels).trace(expression)
+        if not opened.is_whole or opened == last:
+            return
+        yield (last := opened)
 
 
 class _Tracer:
-    """Lists an expression's parts breadth first, opening `levels` of names."""
+    """Lists an expression's parts depth first, opening `levels` of names, until there is no more room."""
 
     def __init__(
-        self, mission: Mission, definitions: Mapping[str, Expression | Network], levels: int
+        self, mission: Mission, definition_of: Callable[[str], Expression | None], levels: int
     ) -> None:
         self.mission = mission
-        self.definitions = definitions
+        self.definition_of = definition_of
         self.levels = levels
         self.parts: list[Part] = []
-        self.pending: list[tuple[Part, Operation, int, int]] = []
+        self.opened: set[str] = set()
+        self.pending: list[tuple[Part, Operation, int]] = []
 
     def trace(self, expression: Expression) -> Outline:
-        self._add(expression, 0, 0)
-        for part, operation, level, depth in self.pending:
-            room = max(_MOST_PARTS - len(self.parts), 0) if depth < _DEEPEST else 0
-            if operation.operator == "vote":
-                room = min(room, _MOST_ALTERNATIVES)
-            count = len(operation.operands)
-            shown = count if count <= room else max(min(room, count) - 1, 0) // 2
-            part.operands = [self._add(item, level, depth + 1) for item in operation.operands[:shown]]
-            if shown < count:
-                part.operands.append(len(self.parts))
-                self.parts.append(Part("omitted", f"… {count - shown:,} {'more' if shown else 'not drawn'}"))
+        self._add(expression, 0)
+        while self.pending:
+            part, operation, level = self.pending[-1]
+            shown, place = len(part.operands), len(self.parts)
+            left = part.operand_count - shown
+            if left and self._has_room(part, left):
+                part.operands.append(place)
+                self._add(operation.operands[shown], level)
+                continue
+            if left:
+                part.operands.append(place)
+                self.parts.append(Part("omitted", f"… {left:,} {'more' if shown else 'not drawn'}"))
+            self.pending.pop()
         return Outline(self.parts)
 
-    def _add(self, item: Expression, level: int, depth: int) -> int:
+    def _has_room(self, part: Part, left: int) -> bool:
+        """An inner part may run over, so that most of them are either whole or missing."""
+        if part.kind == "vote" and part.operand_count > _MOST_ALTERNATIVES:
+            return part.operand_count - left < _MOST_ALTERNATIVES // 2
+        most = _MOST_PARTS if len(self.pending) == 1 else _MOST_PARTS + _OVERRUN
+        return len(self.parts) < most and len(self.pending) <= _DEEPEST
+
+    def _add(self, item: Expression, level: int) -> None:
         name = ""
         if isinstance(item, str):
-            name, definition = str(item), self.definitions.get(item)
-            if level >= self.levels or definition is None or isinstance(definition, Network):
+            name = str(item)
+            definition = self.definition_of(name)
+            if definition is None or level >= self.levels or name in self.opened:
                 self.parts.append(Part(self._kind_of(name), name))
-                return len(self.parts) - 1
+                return
+            self.opened.add(name)
             item, level = all_of(definition) if isinstance(definition, str) else definition, level + 1
-        part = Part(item.operator, name, item.minimum, len(item.operands))
-        self.parts.append(part)
-        self.pending.append((part, item, level, depth))
-        return len(self.parts) - 1
+        self.parts.append(Part(item.operator, name, item.minimum, len(item.operands)))
+        self.pending.append((self.parts[-1], item, level))
 
     def _kind_of(self, name: str) -> Literal["component", "house", "reference"]:
         if name in self.mission.components:

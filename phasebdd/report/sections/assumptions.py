@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from phasebdd.analysis.result import Result
 from phasebdd.model.mission import Mission
+from phasebdd.model.values import Calculation
 from phasebdd.report.sections.content import Bullets, Paragraph, Section
 
 _MOST_WARNINGS = 30
@@ -27,37 +28,39 @@ def _about_components(mission: Mission) -> Iterator[str]:
     yield "A component either works or has failed. It keeps its state from one phase to the next."
     if mission.common_causes:
         yield (
-            "Components fail independently, but for the stated common causes: there a share beta of the members' "
-            "cumulative hazard is one shock that fails them all."
+            "Components fail independently, but for the stated common causes. In each, a share beta of the "
+            "members' cumulative hazard is one shock that fails them all."
         )
     else:
         yield "Components fail independently of each other. No common cause is stated."
     if mission.phases[0].repair:
         yield (
-            "In the readiness phase, components with a repair rate are watched without a break and repaired at that "
-            "rate, which flatters periodic tests. Nothing is repaired after it."
+            "In the readiness phase, components with a repair rate are watched without a break and repaired "
+            "at that rate, which flatters periodic tests. Nothing is repaired after it."
         )
+    elif any(isinstance(component.probability, Calculation) for component in mission.components.values()):
+        yield "Repair and testing count only where a component's own formula allows for them."
     else:
-        yield "Nothing is repaired between or during the phases, beyond what a component's own probability allows for."
+        yield "A failed component is not repaired."
     if any(phase.renews for phase in phases):
         yield "A renewed component is as good as new, whether or not the old one had failed."
     if mission.effectiveness is not None and mission.effectiveness.standby == "cold":
         yield "In cold standby a major component ages only while it is in use, and switching never fails."
     else:
-        yield "A component ages by duration, duty and stress in every phase, even where that phase does not need it."
+        yield "A component ages by duration, duty and stress in every phase, even one that does not need it."
 
 
 def _about_phases(mission: Mission, result: Result) -> Iterator[str]:
     yield (
-        "Each phase has a fixed duration, and succeeds if its structure holds at each of its checks. For a structure "
-        "without “not” or “xor”, that is the same as holding throughout."
+        "Each phase has a fixed duration, and succeeds if its structure holds at each of its checks. "
+        "For a structure without “not” or “xor”, that is the same as holding throughout."
     )
     if mission.has_branches:
-        yield "Branches run side by side, and a component that several of them need has one life for them all."
+        yield "Branches run side by side, and a component that several of them need has one life in all."
     if mission.aborts:
         start = "at the check that finds the failure" if result.exact else "at the moment of failure"
         yield f"An abort starts {start}, with every component as it then is."
     yield (
-        "The probabilities come from a binary decision diagram of the whole mission. No cut set is dropped and no "
-        "rare-event approximation is made, and small probabilities keep their relative precision."
+        "The probabilities come from a binary decision diagram of the whole mission. No cut set is dropped, "
+        "no rare-event approximation is made, and small probabilities keep their relative precision."
     )

@@ -7,11 +7,9 @@ from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias, TypeVar
 
 from phasebdd.model.values import Number
-from phasebdd.report.terminal import count, number, probability
+from phasebdd.report.terminal import count, probability
 
 T = TypeVar("T")
-
-_DIGITS = 4
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,11 @@ class Table:
     columns: Sequence[tuple[str, str]]
     rows: Sequence[Sequence[str | float]]
 
+    @property
+    def is_broad(self) -> bool:
+        """Whether it is too wide for a narrow screen."""
+        return len(self.columns) > 2 + any(style == "number" for _, style in self.columns)
+
     def without_empty_columns(self) -> Table:
         kept = [place for place in range(len(self.columns)) if any(row[place] != "" for row in self.rows)]
         return Table(
@@ -56,7 +59,15 @@ class Picture:
     formula: str = ""
 
 
-Block: TypeAlias = Paragraph | Bullets | Table | Picture
+@dataclass(frozen=True)
+class Gallery:
+    """Pictures that stand side by side where they fit."""
+
+    kind: ClassVar[str] = "gallery"
+    pictures: list[Picture]
+
+
+Block: TypeAlias = Paragraph | Bullets | Table | Picture | Gallery
 
 
 @dataclass
@@ -94,8 +105,16 @@ def chance(value: Number | None, complement: Number | None = None) -> str:
     return probability(float(value), None if complement is None else float(complement))
 
 
-def rounded(value: Number) -> str:
-    return number(float(value), _DIGITS)
+def risk(value: Number | None, complement: Number | None = None) -> str:
+    """A probability in one notation whatever its size, so that a column of them can be compared."""
+    if value is None or not 0 < value < 0.9:
+        return chance(value, complement)
+    return scientific(float(value))
+
+
+def scientific(value: float) -> str:
+    mantissa, exponent = f"{value:.3e}".split("e")
+    return f"{mantissa}e{int(exponent)}" if value else "0"
 
 
 def share_of(part: Number, whole: Number) -> float:
@@ -105,8 +124,8 @@ def share_of(part: Number, whole: Number) -> float:
 def percentage(share: float) -> str:
     """Never 0% or 100% for what is only nearly so."""
     if 0 < abs(share) < 0.0005:
-        return "under 0.1%"
-    return "over 99.9%" if 0.9995 <= share < 1 else f"{100 * share:.1f}%".replace(".0%", "%")
+        return "< 0.1%"
+    return "> 99.9%" if 0.9995 <= share < 1 else f"{100 * share:.1f}%".replace("100.0", "100")
 
 
 def odds(risk: Number) -> str:

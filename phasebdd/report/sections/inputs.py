@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from phasebdd.formats.document_writing import document_of
+from phasebdd.model.changes import parameter_paths, value_at
 from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission
 from phasebdd.model.resolving import Calculator
-from phasebdd.model.values import Parameter
+from phasebdd.model.values import Calculation, Distribution, Parameter
 from phasebdd.report.sections.content import Section, Table
 from phasebdd.report.terminal import number
 
@@ -43,6 +46,7 @@ def inputs_section(mission: Mission, numbers: Numbers) -> Section:
         ]
         section.add(Table(columns, rows).without_empty_columns())
     _add_components(section, mission, document.get("components", {}))
+    _add_other_values(section, mission, document)
     if mission.common_causes:
         section.add_heading("Common causes")
         rows = [
@@ -85,6 +89,21 @@ def _add_components(section: Section, mission: Mission, stated: Mapping[str, Any
     section.add(Table([("Component", "name"), *columns], rows).without_empty_columns())
 
 
+def _add_other_values(section: Section, mission: Mission, document: Mapping[str, Any]) -> None:
+    """Durations and the like stand elsewhere as numbers, which hides any that the model works out."""
+    rows = [
+        (path, _spelt(reduce(getitem, keys, document)))
+        for path, keys in parameter_paths(mission).items()
+        if keys[0] not in ("components", "parameters")
+        and isinstance(value_at(mission, keys), Parameter | Calculation | Distribution)
+    ]
+    if rows:
+        section.add_heading("Other values that are not plain numbers")
+        section.add(
+            Table([("Value", "name"), ("Stated as", "code")], section.first(rows, _MOST_OTHERS, "value"))
+        )
+
+
 def _spelt(value: Any) -> str:
     """A value of the document much as a YAML file has it on one line, without its outer braces."""
     written: list[str] = []
@@ -92,19 +111,17 @@ def _spelt(value: Any) -> str:
     while pending and len(written) < _LONGEST_VALUE:
         item = pending.pop()
         if isinstance(item, dict | list):
-            is_table = isinstance(item, dict)
-            entries = (
-                [(f"{key}: ", entry) for key, entry in item.items()]
-                if isinstance(item, dict)
-                else [("", entry) for entry in item]
+            opening, closing = (
+                ("", "") if item is value else ("{", "}") if isinstance(item, dict) else ("[", "]")
             )
-            inner = [
-                part
-                for place, (key, entry) in enumerate(entries)
-                for part in (", " * bool(place) + key, entry)
-            ]
-            brackets = ("", "") if item is value else "{}" if is_table else "[]"
-            pending += [brackets[1], *reversed(inner), brackets[0]]
+            pending += [closing, *reversed(_entries(item)), opening]
         else:
-            written.append(item if isinstance(item, str) else number(item, 12))
+            written.append(item if isinstance(item, str) else number(item, 15))
     return "".join(written) + " … (cut short)" * bool(pending)
+
+
+def _entries(item: dict[str, Any] | list[Any]) -> list[Any]:
+    """The entries, each after the comma and the key that lead up to it."""
+    keys = [f"{key}: " for key in item] if isinstance(item, dict) else [""] * len(item)
+    pairs = zip(keys, item.values() if isinstance(item, dict) else item, strict=True)
+    return [part for place, (key, entry) in enumerate(pairs) for part in (", " * bool(place) + key, entry)]

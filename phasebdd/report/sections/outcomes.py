@@ -5,8 +5,8 @@ from __future__ import annotations
 from phasebdd.analysis.result import CrewResult, EffectivenessResult, Result
 from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Effectiveness, Mission
-from phasebdd.report.sections.content import Section, Table, chance, percentage, share_of
-from phasebdd.report.sections.phases import MOST_PHASES, remarks
+from phasebdd.report.sections.content import Section, Table, chance, percentage, risk, share_of
+from phasebdd.report.sections.phases import MOST_PHASES, duration, remarks
 from phasebdd.report.terminal import number
 
 _MOST_ROWS = 60
@@ -63,8 +63,8 @@ def objectives_section(mission: Mission, numbers: Numbers, result: Result) -> Se
 def crew_section(mission: Mission, numbers: Numbers, result: Result, crew: CrewResult) -> Section:
     section = Section("crew", "Crew safety")
     section.add(
-        "The first failed check ends the mission and starts that phase's abort. The crew is safe if the mission "
-        "succeeds or the abort does. A failure in a phase with no abort is fatal."
+        "The first failed check ends the mission and starts that phase's abort. The crew is safe if the "
+        "mission succeeds or the abort does. A failure in a phase with no abort is fatal."
     )
     fates = [
         ("The mission succeeds", chance(result.reliability, result.unreliability)),
@@ -81,27 +81,27 @@ def crew_section(mission: Mission, numbers: Numbers, result: Result, crew: CrewR
     shown = {phase.name for phase in section.first(by_risk, MOST_PHASES, "phase", "riskiest")}
     columns = [("Phase", "name"), ("Abort", "text"), ("Crew saved", "number"), ("Crew lost", "number")]
     rows = [
-        (p.name, aborts[p.name], chance(p.aborted), chance(p.lost), share_of(p.lost or 0.0, crew.lost))
+        (p.name, aborts[p.name], risk(p.aborted), risk(p.lost), share_of(p.lost or 0.0, crew.lost))
         for p in result.phases
         if p.name in shown
     ]
     section.add(Table([*columns, ("Share of the crew's risk", "bar")], rows))
     section.add_heading("Abort sequences")
     steps = [
-        (name, phase.name, number(float(numbers.durations[phase.name])), remarks(phase, numbers))
+        (name, phase.name, duration(phase, numbers, mission.time_unit), remarks(phase, numbers))
         for name, phases in mission.aborts.items()
         for phase in phases
     ]
     columns = [
         ("Abort", "name"),
         ("Phase", "text"),
-        (f"Duration ({mission.time_unit})", "number"),
+        ("Duration", "number"),
         ("Remarks", "text"),
     ]
     section.add(Table(columns, section.first(steps, _MOST_ROWS, "phase")).without_empty_columns())
     if len(by_risk) > 1 and by_risk[0].lost:
         share = percentage(share_of(by_risk[0].lost, crew.lost))
-        section.findings.append(f"For the crew it is {by_risk[0].name}, with {share} of their risk.")
+        section.findings.append(f"The crew is most at risk in {by_risk[0].name}, with {share} of the whole.")
     return section
 
 

@@ -1,19 +1,23 @@
-"""The timeline, and where along it the mission is lost."""
+"""The timeline, the curve, and where along it the mission is lost."""
 
 from __future__ import annotations
 
-from phasebdd.analysis.curve import phase_spans
+from phasebdd.analysis.curve import curve, phase_spans
 from phasebdd.analysis.result import Result
 from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission, Phase
+from phasebdd.model.quantities import Quantity
 from phasebdd.model.wording import listed
+from phasebdd.report.drawing.chart import curve_chart, vertical_scale
+from phasebdd.report.drawing.time_axis import UNEVEN, TimeAxis
 from phasebdd.report.drawing.timeline import timeline
-from phasebdd.report.sections.content import Picture, Section, Table, chance, percentage, share_of
+from phasebdd.report.sections.content import Picture, Section, Table, chance, percentage, risk, share_of
 from phasebdd.report.terminal import count, number
 
 MOST_PHASES = 50
 
 _MOST_RENEWALS = 8
+_MOST_JUMPS = 20
 
 
 def phases_section(mission: Mission, numbers: Numbers) -> Section:
@@ -29,27 +33,38 @@ def phases_section(mission: Mission, numbers: Numbers) -> Section:
     else:
         section.add(f"The mission has {count(len(spans), 'phase')} and lasts {length}.")
     shown = section.first(spans, MOST_PHASES, "phase")
-    section.add(Picture(timeline(shown, mission.predecessors, unit)))
+    # A tree's shape matters more than its scale.
+    axis = TimeAxis.showing(shown) if mission.has_branches else TimeAxis.to_scale(shown)
+    section.add(
+        Picture(timeline(shown, mission.predecessors, axis, unit), caption=UNEVEN * (not axis.is_to_scale))
+    )
     phases = {phase.name: phase for phase in mission.phases}
     columns = [
         ("Phase", "name"),
         ("After", "text"),
         (f"Start ({unit})", "number"),
-        (f"Duration ({unit})", "number"),
+        ("Duration", "number"),
         ("Remarks", "text"),
     ]
     rows = [
         (
             span.name,
             mission.predecessors[span.name] or "" if mission.has_branches else "",
-            number(span.start, 8),
-            number(span.duration),
+            number(span.start, 7),
+            duration(phases[span.name], numbers, unit),
             remarks(phases[span.name], numbers),
         )
         for span in shown
     ]
     section.add(Table(columns, rows).without_empty_columns())
     return section
+
+
+def duration(phase: Phase, numbers: Numbers, unit: str) -> str:
+    """In the unit in which the model states it."""
+    if isinstance(phase.duration, Quantity):
+        return phase.duration.text
+    return f"{number(float(numbers.durations[phase.name]))} {unit}"
 
 
 def remarks(phase: Phase, numbers: Numbers) -> str:
@@ -69,13 +84,36 @@ def remarks(phase: Phase, numbers: Numbers) -> str:
     return "; ".join(filter(None, said))
 
 
+def add_curve(section: Section, mission: Mission, _: Result) -> None:
+    found = curve(mission)
+    axis, scale = TimeAxis.showing(found.spans), vertical_scale(found)
+    section.add("The chance that the mission has failed if it is cut off at each time, with one last check.")
+    notes = (
+        "The vertical scale is logarithmic." * scale.log,
+        UNEVEN * (not axis.is_to_scale),
+        "Orange marks a jump." * bool(found.jumps),
+    )
+    section.add(Picture(curve_chart(found, axis, scale), caption=" ".join(filter(None, notes))))
+    if not found.jumps:
+        return
+    section.add(
+        "It jumps where a phase first needs what may have failed unnoticed, or what can fail on demand."
+    )
+    shown = section.first(sorted(found.jumps, key=lambda jump: -jump.size), _MOST_JUMPS, "jump", "largest")
+    columns = [(title, "number") for title in (f"Time ({found.time_unit})", "Before", "After", "Jump")]
+    rows = [
+        (jump.phase, number(jump.time, 7), risk(jump.before), risk(jump.after), risk(jump.size))
+        for jump in found.jumps
+        if jump in shown
+    ]
+    section.add(Table([("At the start of", "name"), *columns], rows))
+
+
 def losses_section(mission: Mission, result: Result) -> Section:
     section = Section("losses", "Where the mission is lost")
     section.add("A phase “fails here” when every phase before it succeeds and it does not.")
     if mission.has_branches:
-        section.add(
-            "Several branches can fail in one mission, so the shares may add up to more than the whole."
-        )
+        section.add("Several branches can fail in one mission, so the shares may add up to more than 100%.")
     by_risk = sorted(result.phases, key=lambda phase: -float(phase.failure))
     shown = {phase.name for phase in section.first(by_risk, MOST_PHASES, "phase", "riskiest")}
     columns = [
@@ -88,9 +126,9 @@ def losses_section(mission: Mission, result: Result) -> Section:
     rows = [
         (
             phase.name,
-            chance(phase.failure),
+            risk(phase.failure),
             share_of(phase.failure, result.unreliability),
-            chance(phase.unreliability, phase.reliability),
+            risk(phase.unreliability, phase.reliability),
             chance(phase.reliability, phase.unreliability),
         )
         for phase in result.phases

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-import json
 from collections.abc import Sequence
 
 from phasebdd.analysis.result import Result
+from phasebdd.formats.saving import native_text
 from phasebdd.model.mission import Mission
 from phasebdd.report.sections.content import Paragraph, Section, Table
 from phasebdd.report.terminal import count
@@ -15,7 +15,7 @@ from phasebdd.version import __version__
 
 def fingerprint(mission: Mission) -> str:
     """The SHA-256 of the model as it was evaluated, whatever files and changes it came from."""
-    return hashlib.sha256(json.dumps(mission.to_dict()).encode()).hexdigest()
+    return hashlib.sha256(native_text(mission, "json").encode()).hexdigest()
 
 
 def record_section(
@@ -42,8 +42,8 @@ def record_section(
     section.add(Table([("Item", "name"), ("Value", "code")], rows))
     section.add(
         Paragraph(
-            "The model hash covers the model as it was evaluated, with everything that it includes and every change. "
-            "Comments and layout in its files do not count.",
+            "The model hash covers the model as it was evaluated, with its includes and every change. "
+            "It is the hash of the file that “phasebdd convert --out model.json” writes.",
             "aside",
         )
     )

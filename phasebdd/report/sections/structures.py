@@ -12,26 +12,27 @@ from phasebdd.model.wording import listed
 from phasebdd.report.drawing.block_diagram import block_diagram
 from phasebdd.report.drawing.fault_tree import fault_tree
 from phasebdd.report.drawing.network import MOST_LINKS, network_diagram
-from phasebdd.report.drawing.outline import outline
+from phasebdd.report.drawing.outline import Outline, outlines
 from phasebdd.report.drawing.svg import Shape, picture
-from phasebdd.report.sections.content import Paragraph, Picture, Section
+from phasebdd.report.sections.content import Gallery, Picture, Section
 from phasebdd.report.terminal import count
 
-_WIDE, _NARROW = 820, 350
-_ROOM_FOR_PHASES = 7000
-_ROOM_FOR_DEFINITIONS = 3500
+_WIDE, _NARROW = 800, 330
+_TALLEST = 720
+_ROOM_FOR_PHASES = 4500
+_ROOM_FOR_DEFINITIONS = 2500
 """Pixels of height on a wide page: some pages of print."""
 _CAPTION_HEIGHT = 90
 _LONGEST_FORMULA = 420
 _MOST_NAMES = 6
 
 _BLOCK_DIAGRAMS = (
-    "A block diagram holds while working parts form a path from left to right; “2/3” means at least two of three. "
-    "A frame is a named block, and a shaded box is one that is drawn on its own further down."
+    "A block diagram holds while working parts form a path from left to right; “2/3” means at least two "
+    "of three. A frame is a named block, and a blue box is a block or gate with a picture elsewhere."
 )
 _FAULT_TREES = (
     "In a fault tree a circle marks a component's failure, a house marks a fixed condition, "
-    "and a triangle marks a gate or block that is drawn on its own further down."
+    "and a triangle marks a gate or block with a picture elsewhere."
 )
 
 
@@ -60,7 +61,8 @@ class _Artist:
         self.section = section
         self.cut_short = 0
         self._room = 0.0
-        self._closed: dict[str, None] = {}
+        self._closed: list[str] = []
+        self._drawn: set[str] = set()
 
     def draw_phases(self, phases: Sequence[Phase]) -> None:
         """Phases with the same structure share a picture."""
@@ -69,12 +71,12 @@ class _Artist:
             alike.setdefault((phase.needs, phase.fails), []).append(phase)
         in_aborts = {phase.name for phases in self.mission.aborts.values() for phase in phases}
         self._room, missed = _ROOM_FOR_PHASES, 0
+        if idle := alike.pop((None, None), None):
+            self.section.add(f"Nothing is needed in {_some([phase.name for phase in idle])}.")
         for (needs, fails), group in alike.items():
             title = _some([phase.name + " (abort)" * (phase.name in in_aborts) for phase in group])
             structure = fails if needs is None else needs
-            if structure is None:
-                self.section.add(Paragraph(f"{title}: nothing is needed.", "aside"))
-            elif self._room > 0:
+            if structure is not None and self._room > 0:
                 top = f"{group[0].name} fails" if len(group) == 1 else "the phase fails"
                 self._draw(structure, title, "", top if needs is None else None)
             else:
@@ -84,11 +86,12 @@ class _Artist:
 
     def draw_definitions(self) -> None:
         mission, self._room = self.mission, _ROOM_FOR_DEFINITIONS
-        if self._closed:
+        if not self._drawn.issuperset(self._closed):
             self.section.add_heading("Blocks and gates")
-        drawn = 0
-        while drawn < len(self._closed) and self._room > 0:
-            name = list(self._closed)[drawn]
+        for name in self._closed:  # it grows meanwhile
+            if name in self._drawn or self._room <= 0:
+                continue
+            self._drawn.add(name)
             section = "blocks" if name in mission.blocks else "gates"
             definition = mission.blocks[name] if name in mission.blocks else mission.gates[name]
             about = mission.descriptions.get((section, name), "")
@@ -96,26 +99,28 @@ class _Artist:
                 self._draw_network(definition, name, about)
             else:
                 self._draw(definition, name, about, name if section == "gates" else None)
-            drawn += 1
-        if drawn < len(self._closed):
+        if not self._drawn.issuperset(self._closed):
             total = len(mission.blocks) + len(mission.gates)
-            self.section.leave_out(f"the diagrams of further blocks and gates; the model has {total:,}.")
+            self.section.leave_out(f"{total - len(self._drawn):,} of the {total:,} blocks and gates.")
 
     def _draw(self, expression: Expression, title: str, about: str, top: str | None) -> None:
         """A fault tree under the event `top`, or a block diagram if there is none."""
         checkpoint()
-        parts = outline(self.mission, expression, failure_logic=top is not None)
-        self._closed.update(dict.fromkeys(parts.references()))
+
+        def drawing(parts: Outline, width: float) -> Shape:
+            return block_diagram(parts, width) if top is None else fault_tree(parts, top, width)
+
+        parts, *fuller = outlines(self.mission, expression, self._drawn, failure_logic=top is not None)
+        parts = next((one for one in reversed(fuller) if drawing(one, _WIDE).height <= _TALLEST), parts)
+        self._closed += parts.references()
+        self._drawn.update(parts.opened())
         self.cut_short += not parts.is_whole
-        wide, narrow = (
-            block_diagram(parts, width) if top is None else fault_tree(parts, top, width)
-            for width in (_WIDE, _NARROW)
-        )
         kind, words = ("block diagram", "needs") if top is None else ("fault tree", "fails with")
         formula = str(expression)
         if len(formula) > _LONGEST_FORMULA:
             formula = f"{formula[:_LONGEST_FORMULA]}… ({len(formula) - _LONGEST_FORMULA:,} more characters)"
-        self._add(wide, narrow, Picture("", title, kind, about, f"{words} {formula}"))
+        svg = self._picture(drawing(parts, _WIDE), drawing(parts, _NARROW), f"{title}: {kind}")
+        self._show(Picture(svg, title, kind, about, f"{words} {formula}"))
 
     def _draw_network(self, network: Network, name: str, about: str) -> None:
         if len(network.links) > MOST_LINKS:
@@ -124,23 +129,22 @@ class _Artist:
             )
             return
         read = (name for expression in expressions_of(network) for name in names_in(expression))
-        self._closed.update(
-            (name, None) for name in read if name in self.mission.blocks or name in self.mission.gates
-        )
+        self._closed += [name for name in read if name in self.mission.blocks or name in self.mission.gates]
         shape = network_diagram(network)
         rule = f"needs a path from {network.source} to {network.sink}"
-        self._add(shape, shape, Picture("", name, "network", about, rule))
+        self._show(Picture(self._picture(shape, shape, f"{name}: network"), name, "network", about, rule))
 
-    def _add(self, wide: Shape, narrow: Shape, labels: Picture) -> None:
+    def _picture(self, wide: Shape, narrow: Shape, title: str) -> str:
         """A narrow screen gets a folded picture of its own."""
-        title = f"{labels.title}: {labels.subtitle}"
-        svg = (
-            picture(wide, title)
-            if wide == narrow
-            else picture(wide, title, "wide") + picture(narrow, title, "narrow")
-        )
-        self.section.add(Picture(svg, labels.title, labels.subtitle, labels.caption, labels.formula))
-        self._room -= wide.height + _CAPTION_HEIGHT
+        self._room -= (wide.height + _CAPTION_HEIGHT) * min(max(wide.width, _NARROW) / _WIDE, 1)
+        if wide == narrow:
+            return picture(wide, title)
+        return picture(wide, title, "wide") + picture(narrow, title, "narrow")
+
+    def _show(self, shown: Picture) -> None:
+        if not isinstance(gallery := self.section.blocks[-1], Gallery):
+            self.section.add(gallery := Gallery([]))
+        gallery.pictures.append(shown)
 
 
 def _some(names: Sequence[str]) -> str:

@@ -41,7 +41,8 @@ def opening(result: Result, verdicts: Sequence[Verdict]) -> Opening:
     elif missed:
         statement = f"The mission does not meet {missed} of its {len(verdicts)} requirements."
     else:
-        statement = f"The mission meets {'both' if len(verdicts) == 2 else f'all {len(verdicts)}'} of its requirements."
+        every = "both" if len(verdicts) == 2 else f"all {len(verdicts)}"
+        statement = f"The mission meets {every} of its requirements."
     standing = "The figures are exact for the model as stated."
     if not result.exact:
         standing = "The crew's figures are not exact: they are estimates for aborts that start at once."

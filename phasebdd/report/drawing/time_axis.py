@@ -1,0 +1,68 @@
+"""The mission's clock as a horizontal axis."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from phasebdd.analysis.curve import Span
+from phasebdd.report.drawing.scales import round_stride
+from phasebdd.report.drawing.svg import percent, text
+from phasebdd.report.terminal import number
+
+LETTERS_ACROSS = {"wide": 115, "narrow": 42}
+UNEVEN = "Time is not to scale: the moments at which phases start and end are drawn equally far apart."
+
+_LEAST_VISIBLE_SHARE = 0.015
+_MOST_EVEN_STRETCHES = 40
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """`moments` stand equally far apart. An axis that is to scale has only its two ends."""
+
+    moments: Sequence[float]
+
+    @classmethod
+    def to_scale(cls, spans: Sequence[Span]) -> TimeAxis:
+        return cls((0.0, max(span.end for span in spans) or 1.0))
+
+    @classmethod
+    def showing(cls, spans: Sequence[Span]) -> TimeAxis:
+        """To scale, unless a good part of the phases would then be too short to see."""
+        times = sorted({time for span in spans for time in (span.start, span.end)})
+        moments = [0.0, *(later for earlier, later in pairwise(times) if later > earlier * (1 + _ROUNDING))]
+        hidden = np.count_nonzero(np.diff(moments) < _LEAST_VISIBLE_SHARE * moments[-1])
+        stretches = len(moments) - 1
+        return cls(moments) if 0 < stretches <= min(3 * hidden, _MOST_EVEN_STRETCHES) else cls.to_scale(spans)
+
+    @property
+    def is_to_scale(self) -> bool:
+        return len(self.moments) == 2
+
+    def share(self, time: float) -> float:
+        """How far along the time stands, from 0 to 1."""
+        return float(np.interp(time, self.moments, range(len(self.moments)))) / (len(self.moments) - 1)
+
+    def ticks(self, letters: int) -> list[tuple[float, str]]:
+        """Places with their labels, for an axis that is so many letters wide."""
+        if self.is_to_scale:
+            stride = round_stride(self.moments[1], min(letters // 7, 10))
+            times = [stride * step for step in range(int(self.moments[1] / stride + 1e-9) + 1)]
+            return [(self.share(time), number(time)) for time in times]
+        labels = [(self.share(time), number(time)) for time in self.moments]
+        room = max(len(label) for _, label in labels) + 1
+        return labels[:: room * (len(labels) - 1) // letters + 1]
+
+    def labels(self, y: float, unit: str) -> str:
+        """The ticks as SVG, for a wide screen and for a narrow one."""
+        ticks = (
+            text(percent(place), y + 14, label, f"tick {screen}")
+            for screen, letters in LETTERS_ACROSS.items()
+            for place, label in self.ticks(letters)
+        )
+        return "".join(ticks) + text("100%", y + 33, f"time ({unit})", "tick", "end")
