@@ -13,6 +13,9 @@ Paused: TypeAlias = Generator[None, None, int]
 """Work that yields whenever the kernel's allowance is used up, and returns a function of its own."""
 
 
+KEY = lambda t, b: (-t, -b)
+
+
 class Build:
     """One piece, one order of its variables, one manager."""
 
@@ -20,8 +23,9 @@ class Build:
         self.order = order
         self.kernel = kernel
         self.roots: list[int] = []
-        self.done = 0
-        """The operations that have finished."""
+        self.gates_done = 0
+        self.costs: list[int] = []
+        """What the kernel had spent when each operation ended."""
         self._piece = piece
         self._work = self._run()
 
@@ -31,33 +35,37 @@ class Build:
         return next(self._work, True) is True
 
     def _run(self) -> Generator[None, None, None]:
-        graph, kernel = self._piece.graph, self.kernel
-        last_readers = {literal >> 1: node for node, row in enumerate(graph.operands) for literal in row}
-        last_readers.update((root >> 1, 0) for root in self._piece.roots)
-        functions = [kernel.true ^ 1] * len(graph)
-        depths = [0.0] * len(graph)
+        piece, kernel = self._piece, self.kernel
+        last_readers = piece.last_readers
+        functions = [kernel.true ^ 1] * len(piece.kinds)
+        tops, bottoms = [0] * len(functions), [0] * len(functions)
         for level, number in enumerate(self.order):
-            functions[number + 1], depths[number + 1] = kernel.variable(level), level
-        for node in range(len(self.order) + 1, len(graph)):
-            kind, operands = graph.kinds[node], graph.operands[node]
-            depths[node] = min(depths[literal >> 1] for literal in operands)
-            if kind != PIVOT:
+            functions[number + 1] = kernel.variable(level)
+            tops[number + 1] = bottoms[number + 1] = level
+        for gate in range(len(self.order) + 1, len(functions)):
+            kind, operands = piece.kinds[gate], piece.operands[gate]
+            nodes = {literal >> 1 for literal in operands}
+            tops[gate], bottoms[gate] = (
+                min([tops[node] for node in nodes]),
+                max([bottoms[node] for node in nodes]),
+            )
+            if kind != PIVOT and len(operands) > 2:
                 # From the bottom up, each operand is put on top of the result, which is not walked again.
-                operands = tuple(sorted(operands, key=lambda literal: -depths[literal >> 1]))
+                operands = tuple(sorted(operands, key=lambda x: KEY(tops[x >> 1], bottoms[x >> 1])))
             inputs = [functions[literal >> 1] ^ (literal & 1) for literal in operands]
             if kind == PIVOT:
-                functions[node] = yield from self._apply(kernel.choose, *inputs)
+                functions[gate] = yield from self._apply(kernel.choose, *inputs)
             elif kind == VOTE:
-                functions[node] = yield from self._vote(graph.arguments[node], inputs)
+                functions[gate] = yield from self._vote(piece.arguments[gate], inputs)
             else:
-                functions[node] = yield from self._fold(
+                functions[gate] = yield from self._fold(
                     kernel.conjoin if kind == AND else kernel.differ, inputs
                 )
-            for literal in operands:
-                if last_readers[literal >> 1] == node:
-                    last_readers[literal >> 1] = 0
-                    kernel.release(functions[literal >> 1])
-        self.roots = [functions[root >> 1] ^ (root & 1) for root in self._piece.roots]
+            for node in nodes:
+                if last_readers[node] == gate:
+                    kernel.release(functions[node])
+            self.gates_done += 1
+        self.roots = [functions[root >> 1] ^ (root & 1) for root in piece.roots]
 
     def _fold(self, operation: Callable[[int, int], int], inputs: list[int]) -> Paused:
         result = yield from self._apply(operation, inputs[0], inputs[1])
@@ -87,5 +95,5 @@ class Build:
             except OverBudget:
                 yield
             else:
-                self.done += 1
+                self.costs.append(self.kernel.spent)
                 return result

@@ -10,6 +10,7 @@ from phasebdd.engine.graph import AND, FALSE, XOR, Graph
 from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.engine.kernels.supervision import Supervisor
 from phasebdd.engine.modules import Bands, isolate_modules
+from phasebdd.engine.orders import pivot_order, with_whole_bands
 from phasebdd.engine.pieces import Cutter, Piece
 from phasebdd.engine.race import race
 from phasebdd.engine.simplify import simplify
@@ -33,20 +34,23 @@ def compile_diagram(
     """
     choice = choose_kernel(kernel)
     supervisor = Supervisor(choice)
+    bands = bands or ()
+    orders = [with_whole_bands(order, bands) if keep_bands else order for order in other_orders]
+    if (tested := pivot_order(graph, roots)) is not None:
+        orders.insert(0, with_whole_bands(tested, bands))
     graph, roots, modules = isolate_modules(*simplify(graph, roots, bands), bands)
-    cutter = Cutter(graph, modules, bands or (), other_orders)
+    cutter = Cutter(graph, modules, bands, orders)
     assembly = Assembly(len(graph.variables))
     placed = {0: Placed(FALSE, 0)}
     placed.update((literal >> 1, Placed(2 + 2 * number, 0)) for number, literal in enumerate(graph.variables))
-    banded = {graph.variables[number] >> 1 for band in bands or () if len(band) > 1 for number in band}
 
     def independent(literals: Sequence[int]) -> list[Placed] | None:
-        if all(literal >> 1 in placed and literal >> 1 not in banded for literal in literals):
+        if all(literal >> 1 in placed and literal >> 1 not in cutter.band_places for literal in literals):
             return [placed[literal >> 1].negated_if(literal & 1) for literal in literals]
         return None
 
     def build(piece: Piece) -> list[Placed]:
-        exported, order = supervisor.run(lambda: race(piece, supervisor, keep_bands), len(piece.leaves))
+        exported, order = race(piece, supervisor)
         return assembly.add_piece(exported, [placed[piece.leaves[number]] for number in order])
 
     for module in sorted(modules):

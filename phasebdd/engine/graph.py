@@ -41,6 +41,14 @@ class Graph:
         self.variables.append(literal)
         return literal
 
+    def copy(self) -> Graph:
+        """The same nodes under the same numbers, in a graph that can grow on its own."""
+        graph = Graph()
+        graph.kinds, graph.operands = self.kinds.copy(), self.operands.copy()
+        graph.arguments, graph.variables = self.arguments.copy(), self.variables.copy()
+        graph._known = self._known.copy()
+        return graph
+
     def with_same_variables(self) -> Graph:
         """A graph with as many variables as this one, and no gates."""
         graph = Graph()

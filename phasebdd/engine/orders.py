@@ -1,38 +1,98 @@
-"""Heuristics for the order of a piece's variables."""
+"""Candidates for the order of a piece's variables. No one heuristic suits every graph."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
+from phasebdd.engine.graph import PIVOT, VARIABLE, Graph
+from phasebdd.engine.outline import Outline
 from phasebdd.engine.pieces import Piece
+from phasebdd.engine.weighting import Split, weighted_orders, weighting_cost
+
+_SPLITS = (Split(-0.5, 3), Split(0.5, 4), Split(1, 3), Split(0.5, 2, 0.1), Split(-0.5, 0), Split(0.3, 2))
 
 
-def candidate_orders(piece: Piece, keep_bands: bool) -> Iterator[list[int]]:
-    graph = piece.graph
-    weight = [1.0] * len(graph)
-    for node, operands in enumerate(graph.operands):
-        if operands:
-            weight[node] = sum(weight[literal >> 1] for literal in operands)
-    yield _depth_first(piece, [0.0] * len(graph))
-    yield _depth_first(piece, weight)
-    yield _depth_first(piece, [-w for w in weight])
-    if not keep_bands:
-        yield from piece.other_orders
+class Entry(NamedTuple):
+    """Orders that join a race once it has spent about as much as it costs to find them."""
+
+    cost: int
+    orders: Callable[[], Iterable[list[int]]]
 
 
-def _depth_first(piece, keys):
-    bands = {number: band for band in piece.bands for number in band}
-    order = {}
-    seen = {0}
-    pending = [root >> 1 for root in reversed(piece.roots)]
+def entries(piece: Piece) -> list[Entry]:
+    """The candidates for a piece, cheapest first."""
+    outline = Outline(piece)
+
+    def opening() -> Iterable[list[int]]:
+        yield from piece.given_orders
+        yield _shared_first(outline)
+
+    def searches() -> Iterable[list[int]]:
+        yield _depth_first(outline, outline.sizes)
+        yield _depth_first(outline, [-size for size in outline.sizes])
+
+    def weighted() -> Iterable[list[int]]:
+        return map(outline.variables, weighted_orders(outline, _SPLITS))
+
+    later = [Entry(piece.size, searches), Entry(weighting_cost(outline) // 4, weighted)]
+    return [Entry(0, opening), *sorted(later, key=lambda entry: entry.cost)]
+
+
+def _shared_first(outline: Outline) -> list[int]:
+    return _depth_first(
+        outline, [(-readers, size) for readers, size in zip(outline.readers, outline.sizes, strict=True)]
+    )
+
+
+def _depth_first(outline: Outline, keys: Sequence[float] | Sequence[tuple[float, float]]) -> list[int]:
+    """The variables as a search from the top meets them, which takes children by rising key."""
+    units = []
+    seen = set()
+    pending = [outline.top]
     while pending:
-        node = pending.pop()
-        if node in seen:
+        vertex = pending.pop()
+        if vertex in seen:
             continue
-        seen.add(node)
-        if node <= len(piece.leaves):
-            if node - 1 not in order:
-                order.update(dict.fromkeys(bands.get(node - 1, (node - 1,))))
+        seen.add(vertex)
+        if vertex < len(outline.units):
+            units.append(vertex)
         else:
-            pending += reversed(sorted((x >> 1 for x in piece.graph.operands[node]), key=keys.__getitem__))
-    return list(order)
+            pending += reversed(sorted(outline.children[vertex], key=keys.__getitem__))
+    return outline.variables(units)
+
+
+def pivot_order(graph: Graph, roots: Sequence[int]) -> list[int] | None:
+    """The variables in the order in which pivots test them, or None if the roots read no pivot.
+
+    Pivots that were made from the bottom up already are a BDD, whose newest gates are at its top.
+    """
+    if PIVOT not in graph.kinds:
+        return None
+    kinds, operands = graph.kinds, graph.operands
+    spine: dict[int, None] = {}
+    for node in graph.cone(roots):
+        if kinds[node] == PIVOT or any(literal >> 1 in spine for literal in operands[node]):
+            spine[node] = None
+    # Where a branch is constant, a pivot has become a plain gate that reads its test.
+    tests = [literal for node in spine for literal in operands[node][: 1 if kinds[node] == PIVOT else None]]
+    pending = [*roots, *(literal for literal in tests if literal >> 1 not in spine)]
+    order, seen = [], set()
+    while pending:
+        node = pending.pop() >> 1
+        if node not in seen:
+            seen.add(node)
+            pending += reversed(operands[node])
+            if kinds[node] == VARIABLE:
+                order.append(graph.arguments[node])
+    return order if spine else None
+
+
+def with_whole_bands(order: Sequence[int], bands: Sequence[Sequence[int]]) -> list[int]:
+    """The order with each band, in its own order, where the first of its variables stood."""
+    band_of = {number: band for band in bands for number in band}
+    whole: dict[int, None] = {}
+    for number in order:
+        if number not in whole:
+            whole.update(dict.fromkeys(band_of.get(number, (number,))))
+    return list(whole)

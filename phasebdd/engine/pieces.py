@@ -4,61 +4,78 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from phasebdd.engine.graph import FALSE, VARIABLE, Graph
+from phasebdd.engine.graph import CONSTANT, FALSE, VARIABLE, Graph
+from phasebdd.engine.modules import Bands
 
 
 @dataclass(frozen=True)
 class Piece:
-    """The gates of one module as a graph of their own, whose variables stand for the leaves.
+    """The gates of one module, in lists like a graph's. Its variables stand for the leaves.
 
-    The variables are nodes 1 to `len(leaves)`, and the roots read every gate after them.
+    Variable `v` is node `v + 1`. The gates come after the variables, and the roots read them all.
     """
 
-    graph: Graph
+    kinds: list[int]
+    operands: list[tuple[int, ...]]
+    arguments: list[int]
     roots: list[int]
     leaves: list[int]
     """For each variable, the node of the whole graph that it stands for: a variable or a module."""
     bands: list[list[int]]
     """Only those with two variables or more."""
-    other_orders: list[list[int]]
+    given_orders: list[list[int]]
+
+    @cached_property
+    def size(self) -> int:
+        """The operands of all the gates."""
+        return sum(map(len, self.operands))
+
+    @cached_property
+    def last_readers(self) -> dict[int, int]:
+        """For each node, the last gate that reads it, or 0 if it is a root."""
+        readers = {literal >> 1: gate for gate, operands in enumerate(self.operands) for literal in operands}
+        return readers | {root >> 1: 0 for root in self.roots}
 
 
 class Cutter:
-    """Cuts pieces out of one graph."""
+    """Cuts pieces out of one graph, with their shares of the bands and of the orders of its variables."""
 
     def __init__(
-        self,
-        graph: Graph,
-        modules: set[int],
-        bands: Sequence[Sequence[int]],
-        other_orders: Sequence[Sequence[int]],
+        self, graph: Graph, modules: set[int], bands: Bands, orders: Sequence[Sequence[int]]
     ) -> None:
         self._graph = graph
         self._modules = modules
-        self._band_places = {
+        self._orders = orders
+        self.band_places = {
             graph.variables[number] >> 1: (band, place)
             for band, numbers in enumerate(bands)
             if len(numbers) > 1
             for place, number in enumerate(numbers)
         }
-        self._ranks = [self._rank_nodes(order) for order in other_orders]
+        """For each variable (as a node) that is not alone in its band, that band and its place there."""
 
     def cut(self, roots: Sequence[int], module: int | None = None) -> Piece:
         """The piece under these roots, which stops at every module but the given one."""
-        whole = self._graph
+        graph = self._graph
         leaves, gates = self._reach(roots, module)
-        graph = Graph()
-        copies = {0: FALSE} | {leaf: graph.variable() for leaf in leaves}
-        for node in gates:
-            operands = [copies[literal >> 1] ^ (literal & 1) for literal in whole.operands[node]]
-            copies[node] = graph.gate(whole.kinds[node], operands, whole.arguments[node])
-        orders = [
-            sorted(range(len(leaves)), key=[ranks[leaf] for leaf in leaves].__getitem__)
-            for ranks in self._ranks
+        copies = {node: 2 * place for place, node in enumerate((FALSE, *leaves, *gates))}
+        operands = [
+            tuple([copies[literal >> 1] ^ (literal & 1) for literal in graph.operands[gate]])
+            for gate in gates
         ]
+        numbers = range(len(leaves))
         return Piece(
-            graph, [copies[root >> 1] ^ (root & 1) for root in roots], leaves, self._bands(leaves), orders
+            kinds=[CONSTANT, *[VARIABLE] * len(leaves), *map(graph.kinds.__getitem__, gates)],
+            operands=[*[()] * (len(leaves) + 1), *operands],
+            arguments=[0, *numbers, *map(graph.arguments.__getitem__, gates)],
+            roots=[copies[root >> 1] ^ (root & 1) for root in roots],
+            leaves=leaves,
+            bands=self._bands(leaves),
+            given_orders=[
+                sorted(numbers, key=[ranks[leaf] for leaf in leaves].__getitem__) for ranks in self._ranks
+            ],
         )
 
     def _reach(self, roots: Sequence[int], module: int | None) -> tuple[list[int], list[int]]:
@@ -79,19 +96,23 @@ class Cutter:
         return sorted(leaves), sorted(gates)
 
     def _bands(self, leaves: list[int]) -> list[list[int]]:
-        places = self._band_places
+        places = self.band_places
         bands: dict[int, list[int]] = {}
         for (band, _), number in sorted((places[leaf], n) for n, leaf in enumerate(leaves) if leaf in places):
             bands.setdefault(band, []).append(number)
         return [band for band in bands.values() if len(band) > 1]
 
-    def _rank_nodes(self, order: Sequence[int]) -> list[int]:
-        """Each variable's place in the order. A gate stands where the first of its variables does."""
+    @cached_property
+    def _ranks(self) -> list[list[int]]:
+        """For each order, the place of every node. A gate stands where the first of its variables does."""
         graph = self._graph
-        ranks = [len(order)] * len(graph)
-        for place, number in enumerate(order):
-            ranks[graph.variables[number] >> 1] = place
-        for node, operands in enumerate(graph.operands):
-            if operands:
-                ranks[node] = min(ranks[literal >> 1] for literal in operands)
-        return ranks
+        all_ranks = []
+        for order in self._orders:
+            ranks = [len(order)] * len(graph)
+            for place, number in enumerate(order):
+                ranks[graph.variables[number] >> 1] = place
+            for node, operands in enumerate(graph.operands):
+                if operands:
+                    ranks[node] = min([ranks[literal >> 1] for literal in operands])
+            all_ranks.append(ranks)
+        return all_ranks
