@@ -16,6 +16,8 @@ from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.values import Number
 
+_LEAST_STEPS_THAT_SLIDE = 4
+
 Fractions = Mapping[str, Sequence[float]]
 """For some phases, the fractions of the phase at which it is checked, in place of its steps."""
 
@@ -106,7 +108,7 @@ class Timeline:
             for _, phase in mission.every_phase()
         }
         steps = {p.name: len(self._shares[p.name]) for p in mission.phases if slide and p.name in monotone}
-        self._sliding = {name for name, count in steps.items() if count > 4}
+        self._sliding = {name for name, count in steps.items() if count >= _LEAST_STEPS_THAT_SLIDE}
         self.slides = max((steps[name] - 1 for name in self._sliding), default=1)
         for phase in in_running_order(mission):
             before = mission.predecessors[phase.name]

@@ -37,10 +37,13 @@ class Unrolled:
     def bands(self) -> list[list[int]]:
         return [list(chain.variables) for chain in self.chains]
 
-    def in_time_order(self) -> list[int]:
-        """The variables by the moment that reads them: a good order when few lives meet many checks."""
+    def latest_first(self) -> list[int]:
+        """The variables by the moment that reads them: a good order when few lives meet many checks.
+
+        Each check then adds nodes on top of those of the checks before it, and shares all of them.
+        """
         ends = [stretch.moments[-1] for chain in self.chains for stretch in chain.cuts.stretches]
-        return sorted(range(len(ends)), key=ends.__getitem__)
+        return sorted(range(len(ends)), key=ends.__getitem__, reverse=True)
 
     def hazards(self, ageing: Ageing) -> Table:
         """The hazard of each variable's stretch."""

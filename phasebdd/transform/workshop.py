@@ -43,9 +43,9 @@ class Workshop:
         lengths = [len(chain.variables) for chain in unrolled.chains]
         lasting = sum(length > 1 for length in lengths)
         in_time = (
-            1 < lasting <= _MOST_LIVES_FOR_TIME_ORDER and max(lengths) >= _LEAST_STRETCHES_FOR_TIME_ORDER
+            0 < lasting <= _MOST_LIVES_FOR_TIME_ORDER and max(lengths) >= _LEAST_STRETCHES_FOR_TIME_ORDER
         )
-        return self.compile(unrolled.graph, roots, unrolled.bands, *([unrolled.in_time_order()] * in_time))
+        return self.compile(unrolled.graph, roots, unrolled.bands, *([unrolled.latest_first()] * in_time))
 
     def make_room(self, width: int) -> None:
         self.width = max(self.width, width)

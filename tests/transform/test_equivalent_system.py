@@ -97,3 +97,17 @@ def test_an_abort_of_no_phases_always_saves_the_crew():
     document = {"components": {"a": {"probability": 0.25}}, "phases": phases, "aborts": {"stop": []}}
     crew = evaluate(Mission.from_dict(document)).crew
     assert (crew.safety, crew.aborted, crew.lost) == (1, pytest.approx(0.25), 0)
+
+
+def test_the_diagram_grows_in_proportion_to_the_checks_of_a_few_components():
+    def nodes(steps):
+        phases = [{"name": "p", "duration": 10, "steps": steps, "needs": "a or not b", "abort": "home"}]
+        aborts = {"home": [{"name": "back", "duration": 1, "needs": "b or c"}]}
+        document = {
+            "components": {name: {"rate": 0.01} for name in "abc"},
+            "phases": phases,
+            "aborts": aborts,
+        }
+        return evaluate(Mission.from_dict(document)).diagram.nodes
+
+    assert nodes(200) < 5 * nodes(50)
