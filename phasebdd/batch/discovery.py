@@ -26,7 +26,8 @@ def find_models(arguments: Iterable[str], own_files: Iterable[str] = ()) -> dict
     seen = set(own)
     found: dict[str, str | None] = {}
     for argument in arguments:
-        paths = list(_expand(argument))
+        # Every system reads forward slashes, so a Linux worker can follow the includes of a Windows client.
+        paths = [path.replace(os.sep, "/") for path in _expand(argument)]
         if not paths:
             found[argument] = f"{argument}: {_why_nothing(argument)}"
         for path in paths:

@@ -49,7 +49,13 @@ def check_output(out: Path, rows: int) -> None:
 
 
 def write_rows(out: Path, rows: Rows, stream: IO[bytes]) -> None:
-    _WRITERS[out.suffix.lower()](rows, stream)
+    try:
+        _WRITERS[out.suffix.lower()](rows, stream)
+    except Exception as error:
+        # openpyxl writes through lxml where that is installed, which has its own error for a full disk.
+        if type(error).__name__ == "SerialisationError":
+            raise OSError(f"no room for the workbook's temporary files ({error})") from error
+        raise
 
 
 def _write_jsonl(rows: Rows, stream: IO[bytes]) -> None:

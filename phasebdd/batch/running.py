@@ -124,7 +124,7 @@ def _find_work(
     paths: Iterable[PathLike], variants: PathLike | None, out: Path | None, options: Options
 ) -> Work:
     own_files = [] if out is None else [str(out), str(journal_path(out))]
-    models = find_models(map(os.fspath, paths), own_files)
+    models = find_models([os.fspath(path) for path in paths], own_files)
     if variants is None:
         work = Work([Entry(path, error) for path, error in models.items()], options)
     else:

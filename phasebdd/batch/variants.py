@@ -18,6 +18,7 @@ from phasebdd.formats.tables import Table, read_table
 from phasebdd.limits import checkpoint
 from phasebdd.model.changes import changes_structure, find_parameter, parameter_paths
 from phasebdd.model.mission import KeyPath, Mission
+from phasebdd.model.quantities import read_unit
 from phasebdd.model.ranges import RANGES, key_of
 
 LABELS = ("variant", "name", "label", "id", "case")
@@ -38,6 +39,9 @@ def read_variants(paths: Sequence[str], file: str, options: Options) -> Work:
     )
     if not table.rows:
         raise ModelError("the table has no variant below its header", table.locate())
+    if any(read_unit(table.rows[0].cells[column].strip("[]()")) for column in parameters):
+        cause = "units in a row of their own would be lost; put each in its heading, as in 'pump.rate (FIT)'"
+        raise ModelError(cause, table.locate(table.rows[0]))
     reader = _RowReader(mission, table, parameters)
     entries = []
     for number, row in enumerate(table.rows, 1):

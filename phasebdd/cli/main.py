@@ -44,6 +44,9 @@ def main() -> None:
     """Run the command line as the whole work of this process."""
     os.environ.update(ONE_BLAS_THREAD | dict(os.environ))
     console.prepare_streams()
+    if not os.environ.get("PHASEBDD_DEBUG"):
+        # After a failure that has been explained, libraries fail again as they tidy up, with tracebacks.
+        sys.unraisablehook = lambda _: None
     arguments = sys.argv[1:]
     try:
         if arguments and arguments[0] in COMMANDS and arguments[0] not in _UNWATCHED:
@@ -78,7 +81,8 @@ def application(wanted: Sequence[str] = ()) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [name for name in COMMANDS if name in wanted] or COMMANDS:
-        app.command(name)(_with_status(importlib.import_module(f"phasebdd.cli.{name}").command))
+        command = importlib.import_module(f"phasebdd.cli.{name}").command
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(_with_status(command))
     return app
 
 
