@@ -12,8 +12,8 @@ from phasebdd.engine.pieces import Piece
 Paused: TypeAlias = Generator[None, None, int]
 """Work that yields whenever the kernel's allowance is used up, and returns a function of its own."""
 
-
-KEY = lambda t, b: (-t, -b)
+_OPERATION_COST = 25
+"""Python's part in an operation takes about as long as making this many nodes."""
 
 
 class Build:
@@ -23,6 +23,7 @@ class Build:
         self.order = order
         self.kernel = kernel
         self.roots: list[int] = []
+        self.allowance = 0
         self.gates_done = 0
         self.costs: list[int] = []
         """What the kernel had spent when each operation ended."""
@@ -31,7 +32,7 @@ class Build:
 
     def advance(self, allowance: int) -> bool:
         """Go on until the kernel has spent this many nodes in all. True when the roots are built."""
-        self.kernel.allowance = allowance
+        self.allowance = self.kernel.allowance = allowance
         return next(self._work, True) is True
 
     def _run(self) -> Generator[None, None, None]:
@@ -51,7 +52,7 @@ class Build:
             )
             if kind != PIVOT and len(operands) > 2:
                 # From the bottom up, each operand is put on top of the result, which is not walked again.
-                operands = tuple(sorted(operands, key=lambda x: KEY(tops[x >> 1], bottoms[x >> 1])))
+                operands = tuple(sorted(operands, key=lambda x: (-tops[x >> 1], -bottoms[x >> 1])))
             inputs = [functions[literal >> 1] ^ (literal & 1) for literal in operands]
             if kind == PIVOT:
                 functions[gate] = yield from self._apply(kernel.choose, *inputs)
@@ -95,5 +96,6 @@ class Build:
             except OverBudget:
                 yield
             else:
+                self.kernel.spent += _OPERATION_COST
                 self.costs.append(self.kernel.spent)
                 return result

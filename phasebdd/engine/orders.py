@@ -10,6 +10,7 @@ from phasebdd.engine.outline import Outline
 from phasebdd.engine.pieces import Piece
 from phasebdd.engine.weighting import Split, weighted_orders, weighting_cost
 
+_HUB_READERS = 8
 _SPLITS = (Split(-0.5, 3), Split(0.5, 4), Split(1, 3), Split(0.5, 2, 0.1), Split(-0.5, 0), Split(0.3, 2))
 
 
@@ -28,28 +29,43 @@ def entries(piece: Piece) -> list[Entry]:
         yield from piece.given_orders
         yield _shared_first(outline)
 
-    def searches() -> Iterable[list[int]]:
-        yield _depth_first(outline, outline.sizes)
+    def plain() -> Iterable[list[int]]:
+        yield outline.variables(range(len(outline.units)))
+        yield _highest_first(outline)
         yield _depth_first(outline, [-size for size in outline.sizes])
 
     def weighted() -> Iterable[list[int]]:
         return map(outline.variables, weighted_orders(outline, _SPLITS))
 
-    later = [Entry(piece.size, searches), Entry(weighting_cost(outline) // 4, weighted)]
-    return [Entry(0, opening), *sorted(later, key=lambda entry: entry.cost)]
+    later = [Entry(piece.size, plain), Entry(weighting_cost(outline) // 2, weighted)]
+    return [Entry(0, opening), *later]
 
 
 def _shared_first(outline: Outline) -> list[int]:
-    return _depth_first(
-        outline, [(-readers, size) for readers, size in zip(outline.readers, outline.sizes, strict=True)]
+    """What very many gates read, such as a power bus, goes on top. Below it, light children come first."""
+    readers = outline.readers
+    least = max(_HUB_READERS, max(readers) // 4)
+    hubs = sorted(
+        (vertex for vertex, count in enumerate(readers) if count >= least), key=outline.sizes.__getitem__
     )
+    return _depth_first(outline, outline.sizes, hubs)
 
 
-def _depth_first(outline: Outline, keys: Sequence[float] | Sequence[tuple[float, float]]) -> list[int]:
-    """The variables as a search from the top meets them, which takes children by rising key."""
+def _highest_first(outline: Outline) -> list[int]:
+    """Units by the height of their lowest reader. Each stage of a long chain then goes on top of the last."""
+    lowest = [outline.heights[-1]] * len(outline.children)
+    for height, children in zip(outline.heights, outline.children, strict=True):
+        for child in children:
+            lowest[child] = min(lowest[child], height)
+    units = range(len(outline.units))
+    return outline.variables(sorted(units, key=lambda unit: (-lowest[unit], -outline.readers[unit], -unit)))
+
+
+def _depth_first(outline: Outline, keys: Sequence[float], first: Sequence[int] = ()) -> list[int]:
+    """The variables as a search meets them, from `first` and then from the top, taking children by rising key."""
     units = []
     seen = set()
-    pending = [outline.top]
+    pending = [outline.top, *reversed(first)]
     while pending:
         vertex = pending.pop()
         if vertex in seen:

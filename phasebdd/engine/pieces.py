@@ -8,6 +8,7 @@ from functools import cached_property
 
 from phasebdd.engine.graph import CONSTANT, FALSE, VARIABLE, Graph
 from phasebdd.engine.modules import Bands
+from phasebdd.limits import checkpoint
 
 
 @dataclass(frozen=True)
@@ -79,21 +80,25 @@ class Cutter:
         )
 
     def _reach(self, roots: Sequence[int], module: int | None) -> tuple[list[int], list[int]]:
+        """The leaves by age, and the gates root by root, so that a bad order shows early in a build."""
         kinds, operands = self._graph.kinds, self._graph.operands
         leaves, gates = [], []
         seen = {0}
-        pending = list(roots)
-        while pending:
-            node = pending.pop() >> 1
-            if node in seen:
-                continue
-            seen.add(node)
-            if kinds[node] == VARIABLE or (node in self._modules and node != module):
-                leaves.append(node)
-            else:
-                gates.append(node)
-                pending += operands[node]
-        return sorted(leaves), sorted(gates)
+        for root in sorted(roots):
+            checkpoint()
+            pending, found = [root], []
+            while pending:
+                node = pending.pop() >> 1
+                if node in seen:
+                    continue
+                seen.add(node)
+                if kinds[node] == VARIABLE or (node in self._modules and node != module):
+                    leaves.append(node)
+                else:
+                    found.append(node)
+                    pending += operands[node]
+            gates += sorted(found)
+        return sorted(leaves), gates
 
     def _bands(self, leaves: list[int]) -> list[list[int]]:
         places = self.band_places

@@ -1,12 +1,12 @@
 """Builds a piece in several orders at once, under a growing budget of nodes, and takes the first to finish.
 
-Each round lets every build spend up to the same allowance, and the one that got furthest with it may spend
-several times as much. Builds go on where they stopped. Only nodes are counted, so the winner is always the same.
+All builds do the same gates in the same sequence, so their costs so far can be compared. The cheapest is
+the favourite and gets the whole budget. The others get a share that falls with their rank and their costs,
+but never to nothing. Builds go on where they stopped. Only nodes are counted, so the winner is always the same.
 """
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from typing import NamedTuple
 
 from phasebdd.engine.building import Build
@@ -16,8 +16,9 @@ from phasebdd.engine.orders import entries
 from phasebdd.engine.pieces import Piece
 
 _FIRST_ALLOWANCE = 2000
-_GROWTH = 1.5
-_LEAST_LEAD, _MOST_LEAD = 6, 40
+_GROWTH = 1.25
+_HANDICAP_PER_RANK = 2
+_MOST_HANDICAP = 100
 _ROOM_PER_NODE = 4
 _SMALL_PIECE = 200
 """A piece of at most this many operands is first tried in the caller's thread."""
@@ -52,39 +53,31 @@ class _Race:
         return self._advance(0, _FIRST_ALLOWANCE)
 
     def run(self) -> Built:
-        allowance = _FIRST_ALLOWANCE
+        budget = _FIRST_ALLOWANCE
         while True:
-            built = self._round(allowance)
-            if built is not None:
-                return built
-            allowance = int(allowance * _GROWTH)
+            self._admit(budget)
+            for place, handicap in self._handicaps():
+                if built := self._advance(place, max(int(budget / handicap), _FIRST_ALLOWANCE)):
+                    return built
+            budget = int(budget * _GROWTH)
 
-    def _round(self, allowance: int) -> Built | None:
-        for place in range(len(self._builds)):
-            if built := self._advance(place, allowance):
-                return built
-        spent = sum(build.kernel.spent for build in self._builds)
-        while self._waiting and self._waiting[0].cost <= spent:
+    def _admit(self, budget: int) -> None:
+        while self._waiting and self._waiting[0].cost <= budget:
             for order in self._waiting.pop(0).orders():
                 if all(order != build.order for build in self._builds):
-                    self._enter(order, allowance)
-                    if built := self._advance(len(self._builds) - 1, allowance):
-                        return built
-        place, lead = self._favourite(allowance)
-        return self._advance(place, int(lead * allowance))
+                    self._enter(order, budget)
 
-    def _favourite(self, allowance: int) -> tuple[int, float]:
-        """The build that got furthest within the allowance, and how many times as much it may spend."""
-        reaches = [bisect_right(build.costs, allowance) for build in self._builds]
-        costs = [
-            [0, *build.costs[:reach][-1:]][-1] for build, reach in zip(self._builds, reaches, strict=True)
+    def _handicaps(self) -> list[tuple[int, float]]:
+        """The place of each build, favourite first, and what the budget is divided by for it."""
+        builds = self._builds
+        favourite = max(builds, key=lambda build: len(build.costs))
+        ratios = [_cost_ratio(build, favourite) for build in builds]
+        places = sorted(range(len(builds)), key=ratios.__getitem__)
+        best = ratios[places[0]]
+        return [
+            (place, min(max(_HANDICAP_PER_RANK * rank * (ratios[place] / best) ** 2, 1), _MOST_HANDICAP))
+            for rank, place in enumerate(places)
         ]
-        first, *others = sorted(range(len(reaches)), key=lambda place: (-reaches[place], costs[place]))
-        if not others or reaches[others[0]] == reaches[first]:
-            return first, _LEAST_LEAD
-        # The runner-up needs over the allowance for an operation that the favourite ended at this cost.
-        advantage = allowance / max(self._builds[first].costs[reaches[others[0]]], 1)
-        return first, min(_LEAST_LEAD * advantage**2, _MOST_LEAD)
 
     def _enter(self, order: list[int], allowance: int) -> None:
         self._rooms.append(_ROOM_PER_NODE * allowance)
@@ -92,7 +85,7 @@ class _Race:
 
     def _advance(self, place: int, allowance: int) -> Built | None:
         supervisor, build = self._supervisor, self._builds[place]
-        while build.kernel.spent < allowance:
+        while build.kernel.spent < allowance and build.allowance < allowance:
             try:
                 if build.advance(allowance):
                     return self._finish(build)
@@ -114,3 +107,13 @@ class _Race:
             if build is not winner:
                 self._supervisor.close(build.kernel)
         return Built(winner.kernel.export(winner.roots), winner.order)
+
+
+def _cost_ratio(build: Build, furthest: Build) -> float:
+    """What a build has cost, against the cost of the same operations in the build that has done most."""
+    done = len(build.costs)
+    if not done:
+        return 1.0
+    ratio = build.costs[-1] / furthest.costs[done - 1]
+    # The operation that it stopped in will cost more than was allowed.
+    return max(ratio, build.allowance / furthest.costs[done]) if done < len(furthest.costs) else ratio
