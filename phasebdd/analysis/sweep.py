@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from phasebdd.analysis.compiled import CompiledMission, compile_mission
+from phasebdd.analysis.requirements import complement_of
 from phasebdd.analysis.result import Result
 from phasebdd.analysis.study import require_room
 from phasebdd.analysis.sweep_axes import Axis, read_axis
@@ -28,6 +29,8 @@ class Sweep:
 
     axes: tuple[Axis, ...]
     results: Mapping[str, Array]
+    complements: Mapping[str, Array]
+    """For each reliability among the results, the unreliability, which keeps the digits that it loses."""
     target: Target | None
     solutions: tuple[Crossing, ...]
     """Where the result meets the `target`; empty if it does so nowhere in the range."""
@@ -81,8 +84,13 @@ def sweep(
     require_room(2 * math.prod(len(axis.values) for axis in axes) * (len(baseline.figures()) + 16))
     solutions = () if target is None else _solve(compiled, axes, target)
     result = _evaluate(compiled, axes, np.meshgrid(*(axis.values for axis in axes), indexing="ij"))
-    results = {figure: np.asarray(result.figure(figure)) for figure in figures}
-    return Sweep(axes, results, target, solutions, result.warnings)
+    every = result.figures()
+    results = {figure: np.asarray(every[figure]) for figure in figures}
+    twins = {figure: complement_of(figure) for figure in figures}
+    complements = {
+        figure: np.asarray(every[twin]) for figure, twin in twins.items() if twin and twin in every
+    }
+    return Sweep(axes, results, complements, target, solutions, result.warnings)
 
 
 def _read_axes(mission: Mission, vary: Mapping[str, Values]) -> tuple[Axis, ...]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from phasebdd import limits
 from phasebdd.analysis.compiled import compile_mission
+from phasebdd.analysis.requirements import complement_of
 from phasebdd.analysis.study import require_room, whole_number
 from phasebdd.analysis.uncertainty_draws import UncertainValues
 from phasebdd.analysis.uncertainty_drivers import Driver, drivers
@@ -26,6 +27,7 @@ _DESIGNS = 8
 """Independent designs share the samples: the scatter of their means is the sampling error."""
 _SOBOL_BITS = 30
 _MOST_CLIPS_NAMED = 5
+_TOO_NEAR_ONE = 1 - 1e-11
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -115,6 +117,7 @@ def uncertainty(
         warnings=(
             *(text for text in baseline.warnings if text != AT_MEANS),
             *_clipping_warnings(clipped, samples),
+            *_precision_warnings(of, values),
         ),
     )
 
@@ -146,6 +149,13 @@ def _deviation(values: Array) -> float:
         return 0.0
     scale = np.abs(values).max()
     return float(np.std(values / scale, ddof=1) * scale)
+
+
+def _precision_warnings(of: str, values: Array) -> list[str]:
+    twin = complement_of(of)
+    if twin is None or np.median(values) < _TOO_NEAR_ONE:
+        return []
+    return [f"'{of}' is so near 1 that rounding blurs its spread; study '{twin}' instead"]
 
 
 def _clipping_warnings(clipped: Counter[str], samples: int) -> list[str]:

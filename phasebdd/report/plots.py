@@ -81,8 +81,9 @@ def _curve(axes: Axes, curve: Curve) -> None:
         axes.plot(*ends, color=_RUST, linewidth=3, solid_capstyle="round", label=label)
     if curve.jumps:
         axes.legend(loc="lower right")
-    if scale.log:
-        _use_log(axes, "y")
+    axes.set_yscale("log" if scale.log else "linear")
+    axes.set_yticks(scale.ticks, [number(tick, 3) for tick in scale.ticks])
+    axes.minorticks_off()
     axes.set_xticks(*zip(*axis.ticks(_LETTERS_ACROSS), strict=True))
     axes.grid(axis="x", visible=False)
     axes.set(
@@ -102,6 +103,8 @@ def _sweep(figure: Figure, sweep: Sweep) -> None:
         axes.set_ylabel(shortened(name, 44))
         if values.min() > 0 and values.max() > (10 if first.log else 300) * values.min():
             _use_log(axes, "y")
+        else:
+            axes.yaxis.set_major_formatter(_plain_tick)
         if sweep.target is not None and sweep.target.figure == name:
             level, found = sweep.target.value, [crossing.value for crossing in sweep.solutions]
             axes.axhline(level, color=_RUST, linestyle="--", linewidth=1, label=f"target {number(level, 12)}")
@@ -112,6 +115,8 @@ def _sweep(figure: Figure, sweep: Sweep) -> None:
     panels[-1].set_xlabel(shortened(axis_title(first), 80))
     if first.log:
         _use_log(panels[-1], "x")
+    else:
+        panels[-1].xaxis.set_major_formatter(_plain_tick)
 
 
 def _sweep_lines(axes: Axes, sweep: Sweep, values: Array) -> None:
@@ -161,6 +166,10 @@ def _uncertainty(figure: Figure, study: Uncertainty) -> None:
     shares.grid(axis="y", visible=False)
 
 
+def _plain_tick(value: float, _: int) -> str:
+    return number(value, 13)
+
+
 def _use_log(axes: Axes, direction: str) -> None:
     """A log scale whose ticks are plain text, since mathematical text is switched off."""
     axes.set(**{f"{direction}scale": "log"})
@@ -171,5 +180,5 @@ def _use_log(axes: Axes, direction: str) -> None:
         is_named = high < 3 * low or (high < 100 * low and f"{value:.0e}"[0] in "25")
         return number(value, 3) if is_named else ""
 
-    axis.set_major_formatter(lambda value, _: number(value, 3))
+    axis.set_major_formatter(_plain_tick)
     axis.set_minor_formatter(between_decades)

@@ -57,35 +57,35 @@ def axis_title(axis: Axis) -> str:
 
 
 def sweep_text(sweep: Sweep, title: str) -> str:
-    first, *second = sweep.axes
-    if second and len(second[0].values) <= _WIDEST_GRID:
+    if len(sweep.axes) == 2 and len(sweep.axes[1].values) <= _WIDEST_GRID:
         tables = [_grid(sweep, figure) for figure in sweep.results]
     else:
-        cells = [[_figure(value) for value in values] for _, values in sweep.columns()]
-        tables = [table([*map(axis_title, sweep.axes), *sweep.results], zip(*cells, strict=True))]
+        points = [list(map(number, values)) for _, values in sweep.columns()[: len(sweep.axes)]]
+        rows = zip(*points, *(_cells(sweep, figure) for figure in sweep.results), strict=True)
+        tables = [table([*map(axis_title, sweep.axes), *sweep.results], rows)]
     solved = "" if sweep.target is None else _solutions(sweep, sweep.target)
-    varied = " and ".join(axis.name for axis in (first, *second))
+    varied = " and ".join(axis.name for axis in sweep.axes)
     return paragraphs(f"{safe(title)}\nSweep of {safe(varied)}, exact at each point", *tables, solved)
 
 
-def _figure(value: float) -> str:
-    # Digits of 1 - value beyond these would be rounding; the complement has a figure of its own.
-    return probability(value) if 0.9 < value < 1 - 1e-12 else number(value, 15 if 0.9 < value < 1 else 6)
+def _cells(sweep: Sweep, figure: str) -> list[str]:
+    values = sweep.results[figure].ravel()
+    if figure in sweep.complements:
+        return list(map(probability, values, sweep.complements[figure].ravel()))
+    return list(map(probability, values))
 
 
 def _grid(sweep: Sweep, figure: str) -> str:
     down, across = sweep.axes
-    rows = (
-        [number(value), *map(_figure, row)]
-        for value, row in zip(down.values, sweep.results[figure], strict=True)
-    )
+    cells, width = _cells(sweep, figure), len(across.values)
+    rows = ([number(value), *cells[row * width : (row + 1) * width]] for row, value in enumerate(down.values))
     heading = safe(f"{figure}, with {axis_title(across)} across")
     return f"{heading}\n{table([axis_title(down), *map(number, across.values)], rows)}"
 
 
 def _solutions(sweep: Sweep, target: Target) -> str:
     first, *second = sweep.axes
-    wanted = f"{target.figure} = {target.value:.15g}"
+    wanted = f"{target.figure} = {number(target.value, 15)}"
     if second:
         rows = []
         for at in second[0].values:
@@ -96,11 +96,9 @@ def _solutions(sweep: Sweep, target: Target) -> str:
     for crossing in sweep.solutions:
         value, remark = _solution(crossing, target)
         lines.append(f"{wanted} at {first.name} = {value} {first.unit}".rstrip() + f" ({remark})")
-    values, results = first.values, sweep.results[target.figure]
-    nowhere = (
-        f"No {first.name} from {number(values.min())} to {number(values.max())} gives {wanted}: "
-        f"it runs from {_figure(results.min())} to {_figure(results.max())}"
-    )
+    span = f"{number(first.values.min())} to {number(first.values.max())} {first.unit}".rstrip()
+    side = "above" if sweep.results[target.figure].flat[0] >= target.value else "below"
+    nowhere = f"No {first.name} from {span} gives {wanted}: it stays {side} that"
     return "\n".join(map(safe, lines or [nowhere]))
 
 
@@ -134,7 +132,7 @@ def spread_rows(study: Uncertainty) -> list[tuple[str, str]]:
     """The mean and the percentiles, each with its name."""
 
     def shown(value: float) -> str:
-        return _figure(value) if value > 0.9 else number(value, 4)
+        return probability(value) if 0.9 < value <= 1 else number(value, 4)
 
     return [
         ("Mean", shown(study.mean)),

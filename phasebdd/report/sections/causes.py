@@ -10,7 +10,7 @@ from phasebdd.analysis.result import Result
 from phasebdd.analysis.uncertainty import uncertainty
 from phasebdd.model.mission import Mission
 from phasebdd.model.wording import listed
-from phasebdd.report.sections.content import Paragraph, Section, Table, percentage, risk, scientific
+from phasebdd.report.sections.content import Paragraph, Section, Table, percentage
 from phasebdd.report.terminal import number
 from phasebdd.report.terminal_cutsets import amount
 from phasebdd.report.terminal_studies import MOST_DRIVERS, spread_rows
@@ -30,7 +30,7 @@ def add_importance(section: Section, mission: Mission, result: Result) -> None:
     ranking = importance(mission)
     _add_ranking(section, ranking, "The mission's unreliability" if result.crew else "")
     for name, measures in list(ranking.importance.items())[:1]:
-        if measures.criticality is not None and measures.criticality > 0:
+        if measures.criticality is not None and measures.criticality > 0.001:
             section.findings.append(
                 f"No component matters more than {name}: if it never failed, the unreliability would fall by "
                 f"{percentage(measures.criticality)}."
@@ -53,18 +53,18 @@ def _add_measures(section: Section, noun: str, items: Mapping[str, Measures]) ->
         (
             name,
             "" if measures.criticality is None else measures.criticality,
-            scientific(measures.birnbaum),
+            measures.birnbaum,
             "" if measures.raw is None else number(measures.raw, 4),
             number(measures.rrw, 4)
             if measures.rrw is not None
             else "infinite"
             if measures.criticality
             else "",
-            "" if measures.fussell_vesely is None else scientific(measures.fussell_vesely),
+            "" if measures.fussell_vesely is None else measures.fussell_vesely,
         )
         for name, measures in list(items.items())[:_MOST_RANKED]
     ]
-    numbers = [(title, "number") for title in ("Birnbaum", "RAW", "RRW", "Fussell–Vesely")]
+    numbers = [("Birnbaum", "risk"), ("RAW", "number"), ("RRW", "number"), ("Fussell–Vesely", "risk")]
     section.add(
         Table([(noun.capitalize(), "name"), ("Criticality", "bar"), *numbers], rows).without_empty_columns()
     )
@@ -88,10 +88,8 @@ def add_cut_sets(section: Section, mission: Mission, result: Result) -> None:
         for names, value in zip(phase.after_cancellation, phase.probabilities_after_cancellation, strict=True)
     ]
     leading = sorted(entries, key=lambda entry: -entry[0])[:_MOST_CUT_SETS]
-    rows = [
-        (", ".join(names) or "(nothing has to fail)", phase, risk(value)) for value, names, phase in leading
-    ]
-    section.add(Table([("Failed components", "name"), ("Phase", "text"), ("Probability", "number")], rows))
+    rows = [(", ".join(names) or "(nothing has to fail)", phase, value) for value, names, phase in leading]
+    section.add(Table([("Failed components", "name"), ("Phase", "text"), ("Probability", "risk")], rows))
     total = sum(phase.count_after_cancellation for phase in found.phases)
     which = f"These are the {len(rows)} most probable" if total > len(rows) else "All are listed"
     section.add(Paragraph(f"Cut sets left after cancellation: {amount(total)}. {which}.", "aside"))
@@ -101,7 +99,7 @@ def add_cut_sets(section: Section, mission: Mission, result: Result) -> None:
             together = " together" if len(names) > 1 else " alone"
             when = f", by the end of {phase}" if len(mission.phases) > 1 else ""
             section.findings.append(
-                f"The likeliest cut set is {listed(names)}{together}{when} ({risk(value)})."
+                f"The likeliest cut set is {listed(names)}{together}{when} ({number(value, 4)})."
             )
 
 

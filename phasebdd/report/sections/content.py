@@ -11,6 +11,8 @@ from phasebdd.report.terminal import count, probability
 
 T = TypeVar("T")
 
+_SMALLEST_DECIMAL = 1e-3
+
 
 @dataclass(frozen=True)
 class Paragraph:
@@ -29,7 +31,7 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Table:
-    """A column's style is `name`, `text`, `code`, `number`, or `bar` for shares from 0 to 1."""
+    """A column's style is `name`, `text`, `code`, `number`, or for floats `risk` or `bar` (a share)."""
 
     kind: ClassVar[str] = "table"
     columns: Sequence[tuple[str, str]]
@@ -38,7 +40,17 @@ class Table:
     @property
     def is_broad(self) -> bool:
         """Whether it is too wide for a narrow screen."""
-        return len(self.columns) > 2 + any(style == "number" for _, style in self.columns)
+        return len(self.columns) > 2 + any(style in ("number", "risk") for _, style in self.columns)
+
+    def shown_rows(self) -> list[list[str | float]]:
+        """Each column of risks in one notation, so that the eye can run down it."""
+        rows = [list(row) for row in self.rows]
+        for place in (place for place, (_, style) in enumerate(self.columns) if style == "risk"):
+            values = [(row, value) for row in rows if not isinstance(value := row[place], str)]
+            in_decimals = all(value == 0 or abs(value) >= _SMALLEST_DECIMAL for _, value in values)
+            for row, value in values:
+                row[place] = _risk(value, in_decimals)
+        return rows
 
     def without_empty_columns(self) -> Table:
         kept = [place for place in range(len(self.columns)) if any(row[place] != "" for row in self.rows)]
@@ -99,22 +111,15 @@ class Section:
         return items[:most]
 
 
-def chance(value: Number | None, complement: Number | None = None) -> str:
-    if value is None:
-        return ""
+def chance(value: Number, complement: Number | None = None) -> str:
     return probability(float(value), None if complement is None else float(complement))
 
 
-def risk(value: Number | None, complement: Number | None = None) -> str:
-    """A probability in one notation whatever its size, so that a column of them can be compared."""
-    if value is None or not 0 < value < 0.9:
-        return chance(value, complement)
-    return scientific(float(value))
-
-
-def scientific(value: float) -> str:
+def _risk(value: float, in_decimals: bool) -> str:
+    if value == 0 or value > 0.999:
+        return probability(value)
     mantissa, exponent = f"{value:.3e}".split("e")
-    return f"{mantissa}e{int(exponent)}" if value else "0"
+    return f"{value:.6f}" if in_decimals else f"{mantissa}e{int(exponent)}"
 
 
 def share_of(part: Number, whole: Number) -> float:

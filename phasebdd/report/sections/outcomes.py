@@ -5,7 +5,7 @@ from __future__ import annotations
 from phasebdd.analysis.result import CrewResult, EffectivenessResult, Result
 from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Effectiveness, Mission
-from phasebdd.report.sections.content import Section, Table, chance, percentage, risk, share_of
+from phasebdd.report.sections.content import Section, Table, chance, percentage, share_of
 from phasebdd.report.sections.phases import MOST_PHASES, duration, remarks
 from phasebdd.report.terminal import number
 
@@ -79,9 +79,15 @@ def crew_section(mission: Mission, numbers: Numbers, result: Result, crew: CrewR
     aborts = {phase.name: phase.abort or "none" for phase in mission.phases}
     by_risk = sorted(result.phases, key=lambda phase: -float(phase.lost or 0))
     shown = {phase.name for phase in section.first(by_risk, MOST_PHASES, "phase", "riskiest")}
-    columns = [("Phase", "name"), ("Abort", "text"), ("Crew saved", "number"), ("Crew lost", "number")]
+    columns = [("Phase", "name"), ("Abort", "text"), ("Crew saved", "risk"), ("Crew lost", "risk")]
     rows = [
-        (p.name, aborts[p.name], risk(p.aborted), risk(p.lost), share_of(p.lost or 0.0, crew.lost))
+        (
+            p.name,
+            aborts[p.name],
+            float(p.aborted or 0),
+            float(p.lost or 0),
+            share_of(p.lost or 0.0, crew.lost),
+        )
         for p in result.phases
         if p.name in shown
     ]

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from phasebdd.analysis.curve import curve, phase_spans
+from collections import Counter
+from collections.abc import Sequence
+
+from phasebdd.analysis.curve import Span, curve, phase_spans
 from phasebdd.analysis.result import Result
 from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission, Phase
@@ -11,7 +14,7 @@ from phasebdd.model.wording import listed
 from phasebdd.report.drawing.chart import curve_chart, vertical_scale
 from phasebdd.report.drawing.time_axis import UNEVEN, TimeAxis
 from phasebdd.report.drawing.timeline import timeline
-from phasebdd.report.sections.content import Picture, Section, Table, chance, percentage, risk, share_of
+from phasebdd.report.sections.content import Picture, Section, Table, chance, percentage, share_of
 from phasebdd.report.terminal import count, number
 
 MOST_PHASES = 50
@@ -32,7 +35,7 @@ def phases_section(mission: Mission, numbers: Numbers) -> Section:
         )
     else:
         section.add(f"The mission has {count(len(spans), 'phase')} and lasts {length}.")
-    shown = section.first(spans, MOST_PHASES, "phase")
+    shown = section.first(_branch_by_branch(spans, mission), MOST_PHASES, "phase")
     # A tree's shape matters more than its scale.
     axis = TimeAxis.showing(shown) if mission.has_branches else TimeAxis.to_scale(shown)
     section.add(
@@ -58,6 +61,20 @@ def phases_section(mission: Mission, numbers: Numbers) -> Section:
     ]
     section.add(Table(columns, rows).without_empty_columns())
     return section
+
+
+def _branch_by_branch(spans: Sequence[Span], mission: Mission) -> list[Span]:
+    """Depth first, and the smaller branch first, so that no line of the tree crosses a bar."""
+    sizes: Counter[str | None] = Counter()
+    followers: dict[str | None, list[Span]] = {}
+    for span in reversed(spans):
+        sizes[mission.predecessors[span.name]] += sizes[span.name] + 1
+        followers.setdefault(mission.predecessors[span.name], []).append(span)
+    ordered, pending = [], followers[None]
+    while pending:
+        ordered.append(pending.pop())
+        pending += sorted(followers.get(ordered[-1].name, ()), key=lambda span: -sizes[span.name])
+    return ordered
 
 
 def duration(phase: Phase, numbers: Numbers, unit: str) -> str:
@@ -100,9 +117,14 @@ def add_curve(section: Section, mission: Mission, _: Result) -> None:
         "It jumps where a phase first needs what may have failed unnoticed, or what can fail on demand."
     )
     shown = section.first(sorted(found.jumps, key=lambda jump: -jump.size), _MOST_JUMPS, "jump", "largest")
-    columns = [(title, "number") for title in (f"Time ({found.time_unit})", "Before", "After", "Jump")]
+    columns = [
+        (f"Time ({found.time_unit})", "number"),
+        ("Before", "risk"),
+        ("After", "risk"),
+        ("Jump", "risk"),
+    ]
     rows = [
-        (jump.phase, number(jump.time, 7), risk(jump.before), risk(jump.after), risk(jump.size))
+        (jump.phase, number(jump.time, 7), jump.before, jump.after, jump.size)
         for jump in found.jumps
         if jump in shown
     ]
@@ -118,17 +140,17 @@ def losses_section(mission: Mission, result: Result) -> Section:
     shown = {phase.name for phase in section.first(by_risk, MOST_PHASES, "phase", "riskiest")}
     columns = [
         ("Phase", "name"),
-        ("Fails here", "number"),
+        ("Fails here", "risk"),
         ("Share of the unreliability", "bar"),
-        ("Unreliability so far", "number"),
+        ("Unreliability so far", "risk"),
         ("Reliability so far", "number"),
     ]
     rows = [
         (
             phase.name,
-            risk(phase.failure),
+            float(phase.failure),
             share_of(phase.failure, result.unreliability),
-            risk(phase.unreliability, phase.reliability),
+            float(phase.unreliability),
             chance(phase.reliability, phase.unreliability),
         )
         for phase in result.phases

@@ -1,0 +1,156 @@
+import hashlib
+import json
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from phasebdd.analysis.compiled import compile_mission
+from phasebdd.cli.main import run
+from phasebdd.errors import LimitError
+from phasebdd.evaluation import evaluate
+from phasebdd.formats.loading import load
+from phasebdd.model.mission import Mission
+from phasebdd.report.page import build_report, write_report
+from phasebdd.report.sections import causes
+from phasebdd.version import __version__
+from tests.report.pages import MARKUP, Page, marked_up_mission
+from tests.strategies import missions
+from tests.support import MODELS
+
+PAIR = {
+    "components": {"a": {"rate": 0.01}, "b": {"rate": 0.02}},
+    "phases": [
+        {"name": "up", "duration": 1, "needs": "a or b"},
+        {"name": "down", "duration": 1, "fails": "b"},
+    ],
+}
+
+
+def page_of(mission):
+    return Page(build_report(mission).html)
+
+
+def test_the_sections_come_in_order():
+    assert " ".join(page_of(marked_up_mission()).sections).split() == [
+        *("verdict", "phases", "structures", "curve", "losses", "objectives", "crew", "effectiveness"),
+        *("importance", "cut-sets", "assumptions", "inputs", "record"),
+    ]
+
+
+def test_the_figures_are_right():
+    sections = page_of(Mission.from_dict(PAIR)).sections
+    lost = -math.expm1(-0.04)
+    early = math.expm1(-0.01) * math.expm1(-0.02)
+    assert f"The mission fails with probability {lost:.6g}." in sections["verdict"]
+    assert f"The riskiest phase is down, with {1 - early / lost:.1%}" in sections["verdict"]
+    assert f"down 1 1.970e-4 {-math.expm1(-0.02):.6f}" in sections["curve"]
+    assert f"b 100% 1 {1 / lost:.4g} infinite" in sections["importance"]
+    assert f"b down {lost:.6f}" in sections["cut-sets"]
+    assert "up block diagram" in sections["structures"]
+    assert "down fault tree" in sections["structures"]
+    assert "summary" not in sections["verdict"]
+
+
+def test_text_stays_text_and_nothing_is_loaded():
+    html = build_report(marked_up_mission()).html
+    page = Page(html)
+    assert not {"script", "img", "i", "iframe", "object"} & {tag for tag, _ in page.elements}
+    ids = {f"#{attributes.get('id')}" for _, attributes in page.elements}
+    for _, attributes in page.elements:
+        assert not any(key.startswith("on") or key == "src" for key in attributes)
+        assert attributes.get("href", "data:,") in {*ids, "data:,"}
+    assert page.sections[""].count(MARKUP) == 3
+    assert not any(text in html for text in ("\x1b", "\u202e", "url(", "@import", "://"))
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(missions())
+def test_every_kind_of_small_model_gets_a_whole_report(document):
+    sections = page_of(Mission.from_dict(document)).sections
+    assert not [name for name, text in sections.items() if "Left out" in text]
+    assert all(phase["name"] in sections["losses"] for phase in document["phases"])
+
+
+def test_a_large_model_gets_a_summary_that_says_what_it_left_out():
+    components = {f"c{number}": {"rate": 1e-6 * (number + 1)} for number in range(2100)}
+    phases = [{"name": f"p{number}", "duration": 1, "needs": f"c{number}"} for number in range(100)]
+    phases[0]["needs"] = " and ".join(components)
+    sections = page_of(Mission.from_dict({"components": components, "phases": phases})).sections
+    assert "this page is a summary" in sections["verdict"]
+    assert "Left out: 50 of the 100 phases" in sections["phases"]
+    assert "… 1,981 more" in sections["structures"]
+    assert "Left out: this section, since the model is too large" in sections["importance"]
+    assert "Left out: 1,850 of the 2,100 components" in sections["inputs"]
+
+
+def test_a_study_that_reaches_its_limit_leaves_the_rest_of_the_report(monkeypatch):
+    def exhausted(*_, **__):
+        raise LimitError("the time limit was reached")
+
+    monkeypatch.setattr(causes, "cut_sets", exhausted)
+    sections = page_of(Mission.from_dict(PAIR)).sections
+    assert "more time or memory than a report allows" in sections["cut-sets"]
+    assert "what they leave out: Leading cut sets" in sections["verdict"]
+
+
+def test_nesting_deeper_than_the_stack_is_drawn_in_part():
+    needs = "a"
+    for depth in range(1500):
+        needs = f"b {'or' if depth % 2 else 'and'} ({needs})"
+    document = {**PAIR, "phases": [{"name": "p", "duration": 1, "needs": needs}]}
+    assert "parts of 1 diagram" in page_of(Mission.from_dict(document)).sections["structures"]
+
+
+def test_distributions_are_sampled_and_stated():
+    sections = page_of(load(MODELS / "uncertain-satellite.yaml")).sections
+    assert "in 90% of the samples" in sections["verdict"]
+    assert "wheel_rate +0.9" in sections["uncertainty"]
+    assert "lognormal: {median: 1.2e-6, error_factor: 3}" in sections["inputs"]
+    assert "computers.beta computers_beta" in sections["inputs"]
+
+
+def test_an_immediate_abort_is_said_not_to_be_exact():
+    report = build_report(marked_up_mission(), immediate_abort=True)
+    assert "The crew's figures are not exact" in Page(report.html).sections["verdict"]
+
+
+def test_the_library_tells_whether_the_requirements_are_met(tmp_path):
+    mission, path = Mission.from_dict(PAIR), tmp_path / "report.html"
+    assert write_report(mission, path, require="unreliability <= 0.1")
+    first = path.read_text(encoding="utf-8")
+    assert "The mission meets its requirement." in first
+    assert not write_report(mission, path, require=["unreliability <= 0.1", "reliability >= 99%"])
+    assert "does not meet 1 of its 2 requirements" in path.read_text(encoding="utf-8")
+    write_report(mission, path, require="unreliability <= 0.1")
+    assert path.read_text(encoding="utf-8") == first
+
+
+def test_the_command_records_the_model_and_fails_on_a_missed_requirement(tmp_path, capsys):
+    model, page, converted = (tmp_path / name for name in ("pair.json", "pair.html", "converted.json"))
+    model.write_text(json.dumps(PAIR))
+    arguments = [str(model), "--set", "b.rate=0.5"]
+    assert run(["report", *arguments, "--out", str(page), "--require", "unreliability < 0.1", "--json"]) == 1
+    assert json.loads(capsys.readouterr().out)["unreliability"] == pytest.approx(-math.expm1(-1))
+    assert run(["convert", *arguments, "--out", str(converted)]) == 0
+    record = Page(page.read_text(encoding="utf-8")).sections["record"]
+    assert f"Model hash (SHA-256) {hashlib.sha256(converted.read_bytes()).hexdigest()}" in record
+    assert f"File pair.json (SHA-256) {hashlib.sha256(model.read_bytes()).hexdigest()}" in record
+    assert "--set b.rate=0.5" in record
+    assert f"phasebdd {__version__}" in record
+
+
+def test_a_notebook_shows_a_result_as_tables():
+    page = Page(evaluate(marked_up_mission())._repr_html_())
+    assert [tag for tag, _ in page.elements if tag in ("table", "i")] == ["table", "table"]
+    assert "criteria.<i onclick=x>criterion&.reliability" in page.sections[""]
+    assert "Warning: An abort waits" in page.sections[""]
+
+
+def test_a_notebook_shows_arrays_whole_or_by_their_range():
+    compiled = compile_mission(Mission.from_dict(PAIR))
+    few = Page(compiled.evaluate({"b.rate": [1e-30, 0.5]})._repr_html_()).sections[""]
+    assert "reliability 1 - 2e-30, 0.367879 unreliability 2e-30, 0.632121" in few
+    many = Page(compiled.evaluate({"b.rate": np.linspace(0, 0.5, 12).reshape(3, 4)})._repr_html_())
+    assert "unreliability 0 to 0.632121 (3 × 4 values)" in many.sections[""]
