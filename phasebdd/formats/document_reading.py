@@ -58,7 +58,7 @@ def _check_format(raw: object, findings: Findings) -> None:
             f"the file is in format {version[:20]}, and this phasebdd reads format {FORMAT}; upgrade phasebdd"
         )
         raise ModelError(cause, findings.origin.locate(("format",)) if findings.origin else None)
-    if version != str(FORMAT):
+    if version != str(FORMAT) and raw is not None:
         findings.add(("format",), f"must be {FORMAT}, not {described(raw)}")
 
 
@@ -107,6 +107,7 @@ class _Reader:
             self.findings.excused.update(filter(None, map(as_name, value)))
         if meant is None or meant in raw:
             return {}
+        self.findings.misspelt[(*path, meant)] = word
         return {meant: value if meant in _COLLECTIONS and isinstance(value, Mapping | list) else FAULTY}
 
     def _nearest(self, word: str, known: Collection[str]) -> str | None:

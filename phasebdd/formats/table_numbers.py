@@ -34,7 +34,7 @@ class Quantities:
             self._clear_marks = "," if self._mark == "," and table.separator != "," else ""
 
     def text(self, row: Row, column: int, row_unit: str = "") -> str:
-        """The cell with a decimal point, and its row's or heading's unit if it has none; "" if it is empty."""
+        """The cell with a decimal point, and its row's or heading's unit unless it has one or is empty."""
         cell = self._table.text(row, column)
         parts = _PARTS.fullmatch(cell)
         if parts is None:
@@ -43,7 +43,8 @@ class Quantities:
         if not isinstance(cell, Stored) and not digits.isdigit():
             mark = _decimal_mark(cell) or self._mark_in(digits, cell, row)
             digits = re.sub(f"[^0-9{mark}]", "", digits).replace(",", ".") if mark else digits
-        return f"{sign}{digits}{exponent} {unit.strip() or row_unit or self._table.columns[column].unit}".rstrip()
+        unit = unit.strip() or row_unit or self._table.columns[column].unit
+        return f"{sign}{digits}{exponent} {unit}".rstrip()
 
     def _mark_in(self, digits: str, cell: str, row: Row) -> str | None:
         """The decimal mark of digits that do not show it themselves."""

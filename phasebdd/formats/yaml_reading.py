@@ -57,6 +57,10 @@ def _explained(error: yaml.MarkedYAMLError, source: Source) -> ModelError:
     line = text[text.rfind("\n", 0, at) + 1 : at + 1]
     if "\t" in line and ("tab" in problem or text[at : at + 1] == "\t" or line.lstrip(" ").startswith("\t")):
         return source.error_at(at, "YAML allows no tab here; indent with spaces")
+    if "nesting" in problem:
+        return source.error_at(at, TOO_DEEP)
+    if "flow node" in context and not text[at:].strip():
+        return source.error_at(at, "the file ends while a bracket is not closed")
     if "flow" in context and text[opened : opened + 1] in ("{", "["):
         closing = "}" if text[opened] == "{" else "]"
         due = f"a ',' or '{closing}' is due on line {source.line_at(min(at, len(text.rstrip())))}"

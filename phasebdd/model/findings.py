@@ -43,6 +43,8 @@ class Findings:
         """Names that are defined in a place which was refused."""
         self.withheld: dict[str, Fault] = {}
         """Names that are defined but cannot be used, each with the fault of using it."""
+        self.misspelt: dict[KeyPath, str] = {}
+        """How the file spells each key that was read as the right one nearest to it."""
         self._noted: list[Fault | tuple[KeyPath, str, KeyPath]] = []
 
     def __bool__(self) -> bool:
@@ -72,7 +74,9 @@ class Findings:
         )
 
     def _fault(self, path: KeyPath, cause: str, within: KeyPath) -> Fault:
-        location = None if self.origin is None else self.origin.locate((*path, *within))
+        keys = (*path, *within)
+        spelt = tuple(self.misspelt.get(keys[:depth], key) for depth, key in enumerate(keys, 1))
+        location = None if self.origin is None else self.origin.locate(spelt)
         return Fault(f"{self._subject(path)}: {cause}" if path else cause, location)
 
     def _subject(self, path: KeyPath) -> str:

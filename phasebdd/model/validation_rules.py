@@ -93,7 +93,8 @@ def _check_tree(mission: Mission, findings: Findings) -> None:
         phase.name: mission.phases[index - 1].name for index, phase in enumerate(mission.phases) if index
     }
     stated = {phase.name: phase.after for phase in mission.phases if phase.after is not None}
-    before |= stated
+    # With the stated ones first, a cycle is reported at a phase that has an `after`.
+    before = stated | {name: earlier for name, earlier in before.items() if name not in stated}
     loops = list(cycles({name: [earlier] for name, earlier in before.items()})) if stated else []
     for first, cycle in loops:
         findings.add(
