@@ -160,11 +160,7 @@ class _Reader:
             self._refuse(kind, f"{name} has the unknown gate type {quoted(kind.text)}{hint}")
         if not inputs:
             self._refuse(kind, f"the gate {name} has no inputs")
-        for before, token in pairwise((kind, *inputs)):
-            if token.kind == "mark" or (token.kind == "word" and token.text.lower() in ("and", "or")):
-                self._refuse(
-                    before, f"{quoted(token.text)} stands among the inputs of {name}; is a ';' missing?"
-                )
+        self._refuse_run_on(name, inputs)
         operands = tuple(token.text for token in inputs)
         if vote := _VOTE.fullmatch(word):
             minimum, size = int(vote[1] or vote[2]), int(vote[3] or len(operands))
@@ -177,6 +173,13 @@ class _Reader:
             self._refuse(kind, f"the 'not' gate {name} takes one input, but has {len(operands)}")
         joined = Operation({**_OPERATORS, **_NEGATED}[word], operands) if operands[1:] else Name(operands[0])
         return Operation("not", (joined,)) if word in _NEGATED else joined
+
+    def _refuse_run_on(self, name: str, inputs: Sequence[_Token]) -> None:
+        """Without its ';' a gate takes in the next statement, whose type or '=' gives it away."""
+        for token in inputs:
+            if token.kind == "mark" or (token.kind == "word" and _is_static_gate(token.text.lower())):
+                cause = f"{quoted(token.text)} stands among the inputs of {name}; is a ';' missing?"
+                self._refuse(inputs[0], cause)
 
     def _event(self, head: _Token, tokens: Sequence[_Token]) -> Component:
         name = quoted(head.text)

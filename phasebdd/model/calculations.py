@@ -48,9 +48,9 @@ def _of_many(compute: Callable[..., Number]) -> Function:
     return Function(range(1, _ANY_NUMBER), "1 or more arguments", compute)
 
 
-def _truth(test: Callable[..., Number]) -> Callable[..., Number]:
+def _keeping_nan(function: Callable[..., Number]) -> Callable[..., Number]:
     def compute(*numbers: Number) -> Number:
-        return np.where(reduce(np.logical_or, map(np.isnan, numbers)), np.nan, test(*numbers))
+        return np.where(reduce(np.logical_or, map(np.isnan, numbers)), np.nan, function(*numbers))
 
     return compute
 
@@ -96,7 +96,7 @@ _OF_ONE: Final[Mapping[str, Callable[..., Number]]] = {
     "tanh": np.tanh,
     "ceil": np.ceil,
     "floor": np.floor,
-    "not": _truth(np.logical_not),
+    "not": _keeping_nan(np.logical_not),
 }
 _COMPARISONS: Final[Mapping[str, Callable[..., Number]]] = {
     "eq": np.equal,
@@ -115,13 +115,13 @@ FUNCTIONS: Final[Mapping[str, Function]] = {
     "min": _folding(np.minimum),
     "max": _folding(np.maximum),
     "mean": _of_many(lambda *numbers: sum(numbers) / len(numbers)),
-    "pow": _taking(2, np.power),
+    "pow": _taking(2, _keeping_nan(np.power)),
     "mod": _taking(2, _remainder),
     "pi": _taking(0, lambda: math.pi),
     **{name: _taking(1, compute) for name, compute in _OF_ONE.items()},
-    **{name: _taking(2, _truth(test)) for name, test in _COMPARISONS.items()},
-    "and": _of_many(_truth(lambda *numbers: reduce(np.logical_and, numbers, True))),
-    "or": _of_many(_truth(lambda *numbers: reduce(np.logical_or, numbers, False))),
+    **{name: _taking(2, _keeping_nan(test)) for name, test in _COMPARISONS.items()},
+    "and": _of_many(_keeping_nan(lambda *numbers: reduce(np.logical_and, numbers, True))),
+    "or": _of_many(_keeping_nan(lambda *numbers: reduce(np.logical_or, numbers, False))),
     "ite": _taking(3, _switch),
     "switch": Function(range(1, _ANY_NUMBER, 2), "pairs of a condition and a value, then a value", _switch),
     "exponential": _taking(2, unavailability.exponential),

@@ -90,7 +90,7 @@ def _positive(kind: str, arguments: Arguments, name: str) -> Number:
 
 def _lognormal(arguments: Arguments) -> _Law:
     sigma = _lognormal_sigma(arguments)
-    mean_over_median = np.exp(np.square(sigma) / 2)
+    mean_over_median: Number = np.exp(np.square(sigma) / 2)
     if "mean" in arguments:
         average = _positive("lognormal", arguments, "mean")
         median = average / mean_over_median

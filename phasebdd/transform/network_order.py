@@ -7,8 +7,10 @@ Names only choose between nodes that the shape of the network cannot tell apart.
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from phasebdd.limits import checkpoint
 
@@ -17,8 +19,13 @@ _GROWTH = 3
 _WIDEST_BEAM = 48
 _EFFORT = 6000
 """The beam's width times the number of nodes."""
+_SLACK = 2
+"""A sweep is dropped once it costs as much as the best would with this many more nodes in its frontier."""
 _CHOICES_PER_NODE = 4
 _REFINEMENTS = 6
+
+_Trail: TypeAlias = "tuple[int, _Trail | None]"
+"""The last node, and those before it."""
 
 
 def node_order(neighbours: Mapping[str, Collection[str]], source: str) -> list[str]:
@@ -26,13 +33,14 @@ def node_order(neighbours: Mapping[str, Collection[str]], source: str) -> list[s
     ranks = _ranks(neighbours, source)
     far = _breadth_first(neighbours, source, ranks)[-1]
     opposite = _breadth_first(neighbours, far, ranks)[-1]
-    sweeps = []
+    least, best = math.inf, [source]
     for start in dict.fromkeys((source, opposite, far)):
         nodes = _breadth_first(neighbours, start, ranks)
         numbers = {node: number for number, node in enumerate(nodes)}
-        cost, order = _beam_search([sorted(numbers[other] for other in neighbours[node]) for node in nodes])
-        sweeps.append((cost, [nodes[number] for number in order]))
-    return min(sweeps, key=lambda sweep: sweep[0])[1]
+        sweep = _beam_search([sorted(numbers[other] for other in neighbours[node]) for node in nodes], least)
+        if sweep is not None:
+            least, best = sweep.cost, [nodes[number] for number in sweep.order()]
+    return best
 
 
 def _ranks(neighbours: Mapping[str, Collection[str]], source: str) -> dict[str, tuple[int, str]]:
@@ -65,8 +73,15 @@ class _Sweep:
 
     cost: int
     frontier: Mapping[int, Sequence[int]]
-    last: int
-    before: _Sweep | None
+    trail: _Trail
+
+    def order(self) -> list[int]:
+        nodes = []
+        trail: _Trail | None = self.trail
+        while trail is not None:
+            node, trail = trail
+            nodes.append(node)
+        return nodes[::-1]
 
     def choices(self, neighbours: Sequence[Sequence[int]]) -> Iterator[tuple[int, int]]:
         """Nodes that might come next, each after the size of the frontier that it would leave."""
@@ -88,13 +103,13 @@ class _Sweep:
                 frontier[other] = unplaced = list(frontier[other])
                 unplaced.remove(node)
         frontier = {placed: unplaced for placed, unplaced in frontier.items() if unplaced}
-        return _Sweep(self.cost + _GROWTH ** len(frontier), frontier, node, self)
+        return _Sweep(self.cost + _GROWTH ** len(frontier), frontier, (node, self.trail))
 
 
-def _beam_search(neighbours: Sequence[Sequence[int]]) -> tuple[int, list[int]]:
-    """A cheap order of the nodes that begins with node 0, and its cost. Lower numbers win ties."""
+def _beam_search(neighbours: Sequence[Sequence[int]], to_beat: float) -> _Sweep | None:
+    """A cheap sweep from node 0, unless it costs `to_beat` or more. Lower numbers win ties."""
     width = max(1, min(_WIDEST_BEAM, _EFFORT // len(neighbours)))
-    beam = [_Sweep(0, {0: neighbours[0]}, 0, None)]
+    beam = [_Sweep(0, {0: neighbours[0]}, (0, None))]
     for _ in range(len(neighbours) - 1):
         checkpoint()
         choices = [
@@ -104,14 +119,12 @@ def _beam_search(neighbours: Sequence[Sequence[int]]) -> tuple[int, list[int]]:
         ]
         heapq.heapify(choices)
         following: dict[frozenset[int], _Sweep] = {}
-        while choices and len(following) < width:
+        hopeless = _GROWTH**_SLACK * choices[0][0]
+        while choices and len(following) < width and choices[0][0] <= hopeless:
             _, number, node = heapq.heappop(choices)
             longer = beam[number].then(node, neighbours[node])
             following.setdefault(frozenset(longer.frontier), longer)
         beam = list(following.values())
-    order = []
-    step: _Sweep | None = beam[0]
-    while step is not None:
-        order.append(step.last)
-        step = step.before
-    return beam[0].cost, order[::-1]
+        if beam[0].cost >= to_beat:
+            return None
+    return beam[0]

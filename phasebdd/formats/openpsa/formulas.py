@@ -16,6 +16,8 @@ class Formulas:
         self.undefined: dict[str, Element] = {}
         """Names with no definition, each with its first use."""
         self._events = events
+        # Where no name has a path in it, scopes make no difference. That spares most models the search.
+        self._plain = {} if any("." in name for name in events.entries) else events.entries
         self._gate: Entry
         self._gates: dict[str, Expression] = {}
 
@@ -28,7 +30,8 @@ class Formulas:
     def _combine(self, element: Element, operands: list[Expression]) -> Expression:
         tag = element.tag
         if tag in _REFERENCES:
-            return self._reference(element)
+            entry = self._plain.get(element.attributes.get("name", ""))
+            return entry.name if entry and entry.kind == tag and not operands else self._reference(element)
         if tag == "constant":
             return TRUE if element.truth() else FALSE
         if tag not in CONNECTIVES:

@@ -34,7 +34,7 @@ _OF_OTHER_LAYERS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Term:
     """An expression, with its number at the means. It has neither if there is an `obstacle`."""
 
@@ -72,7 +72,7 @@ class Stochastic:
     def probability(self, expression: Element, scope: str) -> Term:
         """A term that must be a plain number."""
         term = self._term(expression, scope)
-        if term.unit.converted:
+        if term.unit.bases:
             try:
                 units.require_plain([(term.unit, term.number)])
             except ValueError as error:
