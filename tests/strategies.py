@@ -27,6 +27,7 @@ FEATURES = (
     "aborts",
     "effectiveness",  # hot standby
 )
+_MOST_OUTCOMES = 500_000
 _NOT_WITH_BRANCHES = {"aborts", "effectiveness"}
 
 # Times are sums of powers of two, so that moments on two branches tie in floats when they tie exactly.
@@ -132,6 +133,9 @@ class _Writer:
                 getattr(self, f"add_{feature}")()
         if "effectiveness" in self.features:
             self.add_effectiveness()
+        for phase in self.every_phase():
+            if "steps" in phase and _outcomes(document, self.every_phase()) > _MOST_OUTCOMES:
+                del phase["steps"]
         return document
 
     def rate(self):
@@ -266,6 +270,18 @@ class _Writer:
             for index in range(self.pick((2, 1, 3)))
         ]
         self.document["effectiveness"] = {"structures": structures}
+
+
+def _outcomes(document, phases):
+    """About how many outcomes the oracle has to enumerate, and seldom fewer."""
+    reads = [(phase, set(components_read(document, phase))) for phase in phases]
+    groups = [cause["members"] for cause in document.get("common_causes", {}).values()]
+    outcomes = 1
+    for group in (*groups, *([name] for name in document["components"])):
+        checks = sum(phase.get("steps", 1) for phase, names in reads if names.intersection(group))
+        lives = 1 + sum(group[0] in phase.get("renews", ()) for phase in phases)
+        outcomes *= ((checks + ("effectiveness" in document)) / lives + 1) ** lives
+    return outcomes
 
 
 def _drop_renewals(phase, names):
