@@ -1,6 +1,6 @@
 """The probability of a union of rows, as a sum of disjoint products.
 
-The rows are made disjoint on the life that most of them name: each of its fates gives a product of its own,
+The rows are made disjoint on a life that many of them name: each of its fates gives a product of its own,
 with what is left of the rows. Rows that share no life are multiplied, never multiplied out, and rows that
 are met again are not solved again. The products in which no row holds are summed too, so that
 nothing is subtracted.
@@ -11,6 +11,8 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Generator, Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import chain
 from typing import TypeAlias
 
 from phasebdd.classical.rows import LABEL_BITS, Layout, irredundant
@@ -24,6 +26,8 @@ Rows: TypeAlias = tuple[int, ...]
 _LABELS = (1 << LABEL_BITS) - 1
 _MOST_BYTES = 500_000_000
 _BYTES_PER_ROW = 50
+_SHARE_OF_MOST_NAMED = 0.2
+_MOST_CACHED = 100_000
 
 
 def either(first: Shares, second: Shares) -> Shares:
@@ -41,6 +45,7 @@ class DisjointProducts:
     def __init__(self, layout: Layout, fates: Mapping[int, Sequence[float]]) -> None:
         self._layout = layout
         self._fates = fates
+        self._lives = lru_cache(_MOST_CACHED)(layout.lives_under)
         self._known: dict[Rows, Shares] = {}
         self._rows_left = _MOST_BYTES // (_BYTES_PER_ROW + layout.width // 8)
 
@@ -75,7 +80,7 @@ class DisjointProducts:
             raise LimitError("its disjoint products outgrow the memory set aside for them; use --method bdd")
         if len(rows) == 1:
             return self._known.setdefault(rows, self._single(rows[0]))
-        life = self._most_named(rows)
+        life = self._next_life(rows)
         field = self._layout.field(life)
         unaffected = [row for row in rows if not row & field]
         affected = [row for row in rows if row & field]
@@ -122,12 +127,8 @@ class DisjointProducts:
             groups[lives] = members
         return [tuple(sorted(members)) for members in groups.values()]
 
-    def _most_named(self, rows: Rows) -> int:
-        named = Counter(life for row in rows for life in self._lives(self._layout.lives_in(row)))
-        return max(named, key=lambda life: (named[life], -life))
-
-    def _lives(self, guards: int) -> Iterable[int]:
-        while guards:
-            length = guards.bit_length()
-            guards ^= 1 << (length - 1)
-            yield self._layout.life_under[length]
+    def _next_life(self, rows: Rows) -> int:
+        """Keeping to the layout's order makes rows recur, and a life that many name makes them fall apart."""
+        named = Counter(chain.from_iterable(map(self._lives, map(self._layout.lives_in, rows))))
+        often = _SHARE_OF_MOST_NAMED * max(named.values())
+        return min((life for life in named if named[life] >= often), key=self._layout.fields.__getitem__)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -35,9 +36,8 @@ class _Life(NamedTuple):
 
 def enumerate_states(mission: Mission) -> Result:
     """Every result that a small model defines."""
-    events = Events(mission)
-    wanted = list(dict.fromkeys(wanted_roots(events.system.outcomes)))
-    graph, roots = events.restate(wanted)
+    events = Events(mission, wanted_roots)
+    graph, roots, wanted = events.graph, events.roots, wanted_roots(events.system.outcomes)
     found: dict[int, float] = {}
     for variables, group in _by_variables_read(events, graph, roots).items():
         lives = [_life(events, read) for read in events.by_life(variables).values()]
@@ -61,8 +61,8 @@ def _by_variables_read(
             states += math.prod(len(read) + 1 for read in events.by_life(variables).values())
         if states > MOST_STATES:
             raise LimitError(
-                f"it has some 1e{math.floor(math.log10(states))} states to enumerate, and the most is "
-                f"{MOST_STATES:,}; use --method bdd"
+                f"enumeration takes up to {MOST_STATES:.0e} states, and this model has {Decimal(states):.1e} "
+                "or more; use --method bdd"
             )
         groups.setdefault(variables, []).append(root)
     return groups

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from phasebdd.analysis.checked_system import checked_system
-from phasebdd.engine.graph import FALSE, TRUE, VARIABLE, VOTE, XOR, Graph
+from phasebdd.engine.graph import AND, FALSE, TRUE, VARIABLE, VOTE, XOR, Graph
+from phasebdd.engine.simplify import simplify
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
+from phasebdd.transform.outcomes import Outcomes
 
 
 class Events:
-    """In the graphs that `restate` makes, variable `v` says that a life lasts through pseudo-component `v`.
+    """`roots` are the `wanted` outcomes in `graph`, where variable `v` says that a life outlasts stretch `v`.
 
     A life is named by its first pseudo-component, and a renewal starts another. The variables of one life
     depend on each other: it cannot last through a stretch without lasting through those before.
     """
 
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, wanted: Callable[[Outcomes], Sequence[int]]) -> None:
         self.system, hazards = checked_system(mission)
         self._hazards: list[float] = hazards.tolist()
         self._previous = [part.previous for part in self.system.pseudo_components]
@@ -28,6 +30,9 @@ class Events:
         for variable, previous in enumerate(self._previous):
             self.life.append(variable if previous is None else self.life[previous])
             self.depth.append(0 if previous is None else self.depth[previous] + 1)
+        self.bands = list(self.by_life(range(len(self.life))).values())
+        self.graph, self.roots = self.system.graph, list(wanted(self.system.outcomes))
+        self._rebuild(self._series_of_stretches(), Graph.gate)
 
     def by_life(self, variables: Iterable[int]) -> dict[int, list[int]]:
         """The variables of each life, in the order given."""
@@ -35,30 +40,6 @@ class Events:
         for variable in variables:
             lives.setdefault(self.life[variable], []).append(variable)
         return lives
-
-    @property
-    def bands(self) -> list[list[int]]:
-        return list(self.by_life(range(len(self.life))).values())
-
-    def restate(self, roots: Sequence[int]) -> tuple[Graph, list[int]]:
-        """Roots of the equivalent system, with one variable for each series of pseudo-components.
-
-        The only gates are `and` and the pivot.
-        """
-        source = self.system.graph
-        target = source.with_same_variables()
-        copies, series = {0: FALSE}, []
-        for variable, previous in enumerate(self._previous):
-            checkpoint()
-            so_far: int = TRUE if previous is None else series[previous]
-            series.append(source.all_of((so_far, source.variables[variable])))
-            copies[series[-1] >> 1] = target.variables[variable]
-        for node in source.cone(roots):
-            checkpoint()
-            if node not in copies and source.kinds[node] != VARIABLE:
-                operands = [copies[literal >> 1] ^ (literal & 1) for literal in source.operands[node]]
-                copies[node] = _plain_gate(target, source.kinds[node], operands, source.arguments[node])
-        return target, [copies[root >> 1] ^ (root & 1) for root in roots]
 
     def fates(self, last: int) -> list[float]:
         """The chance that a life ends in each stretch up to `last`, and then that it outlasts them all."""
@@ -72,6 +53,58 @@ class Events:
             fates.append(math.exp(-met) * abs(math.expm1(-hazard)))
             met += hazard
         return [*fates, math.exp(-met)]
+
+    def prepare_for_rows(self) -> None:
+        """Simplify, make one life of each string in series, and leave no gate but `and` and the pivot."""
+        self.graph, self.roots = simplify(self.graph, self.roots, self.bands)
+        kept: dict[int, int | None] = {}
+        for first, *others in self._strings():
+            for life in others:
+                for variable, twin in zip(life, first, strict=True):
+                    self._hazards[twin] += self._hazards[variable]
+                    kept[self.graph.variables[variable] >> 1] = None
+            kept.update((self.graph.variables[variable] >> 1, variable) for variable in first)
+        self._rebuild(kept, _plain_gate)
+
+    def _series_of_stretches(self) -> dict[int, int]:
+        """By node of the equivalent system, the stretch up to which it needs every one of a life."""
+        series: list[int] = []
+        for literal, previous in zip(self.graph.variables, self._previous, strict=True):
+            checkpoint()
+            series.append(self.graph.all_of((TRUE if previous is None else series[previous], literal)))
+        return {literal >> 1: variable for variable, literal in enumerate(series)}
+
+    def _strings(self) -> Iterable[list[list[int]]]:
+        """The lives, grouped where just the same `and` gates read them, stretch for stretch."""
+        graph = self.graph
+        readers: dict[int, list[int]] = {}
+        apart = {root >> 1 for root in self.roots}
+        for node in graph.cone(self.roots):
+            for literal in graph.operands[node]:
+                readers.setdefault(literal >> 1, []).append(node)
+                if literal & 1 or graph.kinds[node] != AND:
+                    apart.add(literal >> 1)
+        strings: dict[object, list[list[int]]] = {}
+        for life in self.bands:
+            nodes = [graph.variables[variable] >> 1 for variable in life]
+            places: dict[int | None, int] = {variable: place for place, variable in enumerate(life)}
+            shape = tuple(places.get(self._previous[variable]) for variable in life)
+            read = tuple(tuple(readers.get(node, ())) for node in nodes)
+            strings.setdefault((shape, read) if apart.isdisjoint(nodes) else life[0], []).append(life)
+        return strings.values()
+
+    def _rebuild(
+        self, leaves: Mapping[int, int | None], gate: Callable[[Graph, int, list[int], int], int]
+    ) -> None:
+        """Put a variable, or true for None, in the place of each of these nodes."""
+        source, target = self.graph, self.graph.with_same_variables()
+        copies = {0: FALSE} | {node: TRUE if v is None else target.variables[v] for node, v in leaves.items()}
+        for node in source.cone(self.roots):
+            checkpoint()
+            if node not in copies and source.kinds[node] != VARIABLE:
+                operands = [copies[literal >> 1] ^ (literal & 1) for literal in source.operands[node]]
+                copies[node] = gate(target, source.kinds[node], operands, source.arguments[node])
+        self.graph, self.roots = target, [copies[root >> 1] ^ (root & 1) for root in self.roots]
 
 
 def _plain_gate(graph: Graph, kind: int, operands: list[int], argument: int) -> int:

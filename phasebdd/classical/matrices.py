@@ -12,7 +12,6 @@ from phasebdd.classical.disjoint import DisjointProducts, Shares, either
 from phasebdd.classical.events import Events
 from phasebdd.classical.expansion import expand
 from phasebdd.classical.rows import Layout, irredundant
-from phasebdd.engine.graph import Graph
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
 
@@ -24,17 +23,17 @@ _ALWAYS = [0]
 
 def collapse_matrices(mission: Mission) -> Result:
     """The reliability of the mission and of each phase, and the crew's fate."""
-    events = Events(mission)
+    events = Events(mission, lambda outcomes: outcomes.checks)
+    events.prepare_for_rows()
     timeline = events.system.timeline
-    graph, checks = events.restate(events.system.outcomes.checks)
     subsystems: dict[int, dict[int, int]] = {}
-    for moment, parts in enumerate(series_parts(graph, checks, events.bands)):
+    for moment, parts in enumerate(series_parts(events.graph, events.roots, events.bands)):
         for key, part in parts.items():
             subsystems.setdefault(key, {})[moment] = part
     failing: dict[int, Shares] = {moment: {0: 1.0} for own in timeline.checks.values() for moment in own}
     whole: Shares = {0: 1.0}
     for needs in subsystems.values():
-        subsystem = _Subsystem(events, graph, needs)
+        subsystem = _Subsystem(events, needs)
         for moment, shares in failing.items():
             failing[moment] = either(shares, subsystem.check(moment))
         whole = either(whole, subsystem.on_every_branch())
@@ -55,10 +54,11 @@ def collapse_matrices(mission: Mission) -> Result:
 
 
 class _Subsystem:
-    """Holds the unconditional success matrix at each check that a later one still starts from."""
+    """Holds the unconditional success matrix at each check."""
 
-    def __init__(self, events: Events, graph: Graph, needs: dict[int, int]) -> None:
-        self._events, self._graph, self._needs = events, graph, needs
+    def __init__(self, events: Events, needs: dict[int, int]) -> None:
+        self._events, self._needs = events, needs
+        self._graph = graph = events.graph
         self._timeline = timeline = events.system.timeline
         variables = variables_of(graph, needs.values())
         self._leaves = {graph.variables[v] >> 1: (events.life[v], events.depth[v]) for v in variables}

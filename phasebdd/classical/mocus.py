@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from phasebdd.analysis.result import Result
+from phasebdd.analysis.series_parts import series_parts
 from phasebdd.classical.answers import mission_only
 from phasebdd.classical.disjoint import DisjointProducts
 from phasebdd.classical.events import Events
@@ -17,10 +18,11 @@ from phasebdd.model.mission import Mission
 
 def mocus(mission: Mission) -> Result:
     """The mission's reliability. Each module is solved alone, and is then one event to the rest."""
-    events = Events(mission)
-    graph, (success,), modules = isolate_modules(
-        *events.restate([events.system.outcomes.mission]), events.bands
-    )
+    events = Events(mission, lambda outcomes: [outcomes.mission])
+    events.prepare_for_rows()
+    (subsystems,) = series_parts(events.graph, events.roots, events.bands)
+    in_series = events.graph.all_of(subsystems.values())
+    graph, (success,), modules = isolate_modules(events.graph, [in_series], events.bands)
     solved: dict[int, Sequence[float]] = {}
     for literal in _in_failure_logic(graph, success ^ 1, modules):
         true, false = _solve(events, graph, literal, solved)
@@ -56,6 +58,7 @@ def _solve(
             leaves[node], fates[life] = (life, 0), solved[node]
         elif graph.kinds[node] == VARIABLE:
             variables.append(variable := graph.arguments[node])
+            fates.setdefault(events.life[variable], ())  # keeps its place among the modules
             leaves[node] = (events.life[variable], events.depth[variable])
         else:
             pending += reversed(graph.operands[node])

@@ -30,15 +30,15 @@ class Layout:
         """`stretches` says into how many each life is cut."""
         self.fields: dict[int, tuple[int, int]] = {}
         """By life, the place of the field's lowest bit, and its width."""
-        self.life_under: dict[int, int] = {}
+        self._life_under: dict[int, int] = {}
         """By the bit length of a guard."""
         self.width = LABEL_BITS
         for life, count in stretches.items():
             self.fields[life] = (self.width, count + 1)
             self.width += count + 2
-            self.life_under[self.width] = life
+            self._life_under[self.width] = life
         self.check_size(len(stretches))
-        self._guards = sum(1 << (length - 1) for length in self.life_under)
+        self._guards = sum(1 << (length - 1) for length in self._life_under)
         self._lowest = sum(1 << offset for offset, _ in self.fields.values())
         self._all_fates = self._guards - self._lowest
 
@@ -59,6 +59,13 @@ class Layout:
     def lives_in(self, row: int) -> int:
         """The guard bit of each life of which the row says anything."""
         return (row + self._all_fates) & self._guards
+
+    def lives_under(self, guards: int) -> list[int]:
+        lives = []
+        while guards:
+            lives.append(self._life_under[guards.bit_length()])
+            guards ^= 1 << (guards.bit_length() - 1)
+        return lives
 
     def check_size(self, rows: int) -> None:
         """Give up before this many rows are made."""
