@@ -32,7 +32,7 @@ DEFAULT_SEED = 0
 CONFIDENCE = 0.95
 
 # The size of a batch decides the order of the draws, so it depends on the model alone.
-_BATCH_BYTES = 32_000_000
+_BATCH_BYTES = 64_000_000
 _LARGEST_BATCH = 1 << 18
 
 

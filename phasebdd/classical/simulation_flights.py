@@ -74,12 +74,12 @@ class Flights:
         circuits = [*self._circuits.values(), *([self._hot.circuit] if self._hot else [])]
         bits = 3 * max(len(circuit.nodes) for circuit in circuits) + len(mission.phases)
         structures = len(mission.effectiveness.structures) if mission.effectiveness else 0
-        return bytes_per_mission(self._ageing.greatest_chances) + bits / 8 + 24 * structures + 64
+        return bytes_per_mission(self._ageing.chances) + bits / 8 + 24 * structures + 64
 
     def fly(self, missions: int, random: np.random.Generator, totals: Totals) -> None:
         """Add so many more missions to the totals."""
         words = -(-missions // WORD)
-        failures = Failures(self._ageing.greatest_chances, words, random)
+        failures = Failures(self._ageing.chances, words, random)
         flown = success = pack(np.arange(words * WORD) < missions)
         reached: dict[str | None, Bits] = {None: flown}
         for name, checks in self._checks.items():

@@ -7,7 +7,7 @@ simulation is a check on it.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -52,8 +52,8 @@ class Ageing:
         }
         self._by_phase: dict[str, Array] = {}
         self._lives: dict[Hashable, int] = {}
-        self.greatest_chances: list[float] = []
-        """For each life, its chance of having ended at the latest moment that was asked about."""
+        self.chances: list[set[float]] = []
+        """For each life, its chances of having ended at the moments that were asked about."""
 
     def start(self) -> Wear:
         return Wear(np.array([law.start for law in self._laws], float), np.zeros(len(self._laws)), {})
@@ -97,10 +97,9 @@ class Ageing:
 
     def _life(self, key: Hashable, chance: float) -> tuple[int, float]:
         life = self._lives.setdefault(key, len(self._lives))
-        if life == len(self.greatest_chances):
-            self.greatest_chances.append(chance)
-        elif chance > self.greatest_chances[life]:
-            self.greatest_chances[life] = chance
+        if life == len(self.chances):
+            self.chances.append(set())
+        self.chances[life].add(chance)
         return life, chance
 
     def _during(self, phase: Phase) -> Array:
@@ -121,37 +120,42 @@ def _repaired(hazard: float, failures: float, repairs: float | Array) -> float:
     return float(-np.log1p(-down)) if down < 1.0 else np.inf
 
 
-def bytes_per_mission(greatest_chances: Iterable[float]) -> float:
+def bytes_per_mission(lives: Iterable[Collection[float]]) -> float:
     """The memory that `Failures` takes."""
-    return sum(24 * chance if chance < _RARE else 8 for chance in greatest_chances)
+    return sum(
+        24 * max(chances) if max(chances) < _RARE else min(len(chances), WORD) / 8 for chances in lives
+    )
 
 
 class Failures:
     """The draws of every life, for as many missions as fill some words."""
 
-    def __init__(self, greatest_chances: Iterable[float], words: int, random: np.random.Generator) -> None:
+    def __init__(self, lives: Iterable[Collection[float]], words: int, random: np.random.Generator) -> None:
         self._words = words
-        self._lives: list[_EveryDraw | _RareDraws] = []
-        for chance in greatest_chances:
+        self._below: list[Callable[[float], Bits]] = []
+        for chances in lives:
             checkpoint()
-            self._lives.append(
-                _RareDraws(chance, words, random) if chance < _RARE else _EveryDraw(words, random)
-            )
+            if max(chances) < _RARE:
+                self._below.append(_RareDraws(max(chances), words, random).below)
+            else:
+                self._below.append(_every_draw(chances, words, random))
 
     def works(self, threats: Threats) -> Bits:
         """The missions in which none of these lives has ended."""
-        ended = [self._lives[life].below(chance) for life, chance in threats]
+        ended = [self._below[life](chance) for life, chance in threats]
         if not ended:
             return ~np.zeros(self._words, np.uint64)
         return ~ended[0] if len(ended) == 1 else ~(ended[0] | ended[1])
 
 
-class _EveryDraw:
-    def __init__(self, words: int, random: np.random.Generator) -> None:
-        self._draws = random.random(words * WORD)
-
-    def below(self, chance: float) -> Bits:
-        return pack(self._draws < chance)
+def _every_draw(
+    chances: Collection[float], words: int, random: np.random.Generator
+) -> Callable[[float], Bits]:
+    """Which missions drew less than a chance. The answers are kept if they are smaller than the draws."""
+    draws = random.random(words * WORD)
+    if len(chances) < WORD:
+        return {chance: pack(draws < chance) for chance in chances}.__getitem__
+    return lambda chance: pack(draws < chance)
 
 
 class _RareDraws:

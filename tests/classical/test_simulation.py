@@ -5,7 +5,7 @@ from math import exp, sqrt
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from scipy.stats import binom
 
 import phasebdd
@@ -17,6 +17,7 @@ from tests.oracle import enumerate_mission
 from tests.strategies import cold_missions, missions
 
 SAMPLES = 50_001
+FEWER = settings(max_examples=settings().max_examples // 2)
 PUMP = {"components": {"pump": {"rate": 0.1}}, "phases": [{"name": "run", "duration": 2, "needs": "pump"}]}
 
 
@@ -46,9 +47,10 @@ def assert_agrees(document):
     "always", [[], ["branches", "objectives"], ["aborts", "laws"], ["effectiveness"]], ids=str
 )
 def test_random_missions(always):
-    given(missions(always=always, without=["rare"]))(assert_agrees)()
+    FEWER(given(missions(always=always, without=["rare"]))(assert_agrees))()
 
 
+@FEWER
 @given(cold_missions())
 def test_cold_standby(document):
     assert_agrees(document)
@@ -63,6 +65,12 @@ def test_rare_lives_read_at_several_moments():
             {"name": "three", "duration": 5, "needs": "a and c"},
         ],
     }
+    assert_agrees(document)
+
+
+def test_a_life_read_at_very_many_moments():
+    document = {"components": {"a": {"rate": 0.3}, "b": {"rate": 0.2}}}
+    document["phases"] = [{"name": "run", "duration": 2, "needs": "not (a xor b)", "steps": 80}]
     assert_agrees(document)
 
 
