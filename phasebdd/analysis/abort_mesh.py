@@ -45,13 +45,16 @@ def mesh_for(mission: Mission, numbers: Numbers, phase: Phase) -> Mesh:
     readers = (phase, *mission.aborts[phase.abort])
     names = dict.fromkeys(name for reader in readers for name in components_read(mission, reader))
     laws = [numbers.laws[name] for name in names]
-    hazard = min(sum(_most_hazard(mission, numbers, law, phase) for law in laws), _LARGEST_HAZARD)
+    hazards = [_most_hazard(mission, numbers, law, phase) for law in laws]
+    hazard = min(sum(hazards), _LARGEST_HAZARD)
     shapes = [float(law.weibull[0]) for law in laws if law.weibull is not None]
     # A cusp t ** shape puts a term of order power x (shape + min(shape, 1)) into the error.
     order = min((shape + min(shape, 1) for shape in shapes if not shape.is_integer()), default=_SMOOTH_ORDER)
     power = math.ceil(min(_SMOOTH_ORDER / order, _HIGHEST_POWER))
     growth = math.log1p(hazard) if hazard > 1 else 0.0
-    fewest = max(power, 2 * power * growth * max([1.0, *shapes]))
+    # A steep Weibull life that is likely to end does so within a short part of the phase.
+    steep = [float(law.weibull[0]) for law, own in zip(laws, hazards, strict=True) if law.weibull and own > 1]
+    fewest = max(power, 2 * power * growth * max([1.0, *steep]))
     return Mesh(growth, power, fewest if power * order >= 1 else math.inf)
 
 

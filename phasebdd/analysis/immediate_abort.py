@@ -56,7 +56,7 @@ def evaluate_immediate_abort(mission: Mission, *, kernel: str | None = None) -> 
             return limit.result("rounding hides what is left of it")
         if not coherent and result.diagram is not None and result.diagram.nodes > MOST_NODES:
             return limit.result("the diagram grew too large")
-    return limit.result("no more are tried")
+    return limit.result("that is as many as are tried")
 
 
 def _step_counts(fewest: float, most: int) -> list[int]:
@@ -87,7 +87,7 @@ class _Limit:
             return False
         figures = self._estimates[0].figures()
         return all(
-            drift <= max(TOLERANCE * abs(figures[path]) / 2, rounding)
+            drift <= max(TOLERANCE * abs(float(figures[path])) / 2, rounding)
             for path, (drift, rounding) in self._errors().items()
         )
 

@@ -108,7 +108,7 @@ class Roles:
     def _sort_failures(self, roles: Mapping[str, tuple[list[Failure] | None, int]]) -> None:
         causes = self._mission.common_causes
         tied = {member for cause in causes.values() for member in cause.members}
-        groups: list[tuple[str, Sequence[str], Number]] = [("", [n], 0.0) for n in roles if n not in tied]
+        groups: list[tuple[str, list[str], Number]] = [("", [n], 0.0) for n in roles if n not in tied]
         for name, cause in causes.items():
             if members := [member for member in cause.members if member in roles]:
                 groups.append((name, members, self._numbers.betas[name]))

@@ -102,7 +102,8 @@ def _squared(chain: Chain, weights: Array, leaving: Array) -> Array:
     share = math.ldexp(1.0, -halvings)
     states = np.arange(len(leaving))
     jumps = np.zeros((len(fastest), len(states), len(states)))
-    np.add.at(jumps, (slice(None), chain.sources, chain.targets), weights.T * share)
+    columns = np.arange(len(fastest))[:, None]
+    np.add.at(jumps, (columns, chain.sources, chain.targets), weights.T * share)
     jumps[:, states, states] = (fastest - leaving).T * share
     matrix = _series(lambda term: term @ jumps, np.eye(len(states)), _terms(chain, 1.0))
     matrix *= np.exp(-fastest * share)[:, None, None]
