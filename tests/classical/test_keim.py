@@ -6,7 +6,8 @@ import pytest
 from scipy.integrate import quad
 
 import phasebdd
-from tests.support import MODELS
+from tests.oracle import enumerate_mission
+from tests.support import MODELS, ROOT
 
 
 def three_structures(third_rate=0.07):
@@ -69,3 +70,22 @@ def test_it_is_exact_for_two_structures_with_no_critical_lists(second):
 def test_hot_standby_is_refused():
     with pytest.raises(phasebdd.ModelError, match="standby: cold"):
         phasebdd.evaluate(phasebdd.load(MODELS / "patrol-aircraft-hot.yaml"), method="keim")
+
+
+def patrol(hours, assisted_needs):
+    document = phasebdd.load(MODELS / "patrol-aircraft-cold.yaml").to_dict()
+    document["phases"][0]["duration"] = hours
+    document["effectiveness"]["structures"][1]["needs"] += assisted_needs
+    return document
+
+
+@pytest.mark.parametrize(
+    ("label", "assisted_needs"), [("as bundled", ""), ("`assisted` also needs `inertial`", " and inertial")]
+)
+@pytest.mark.parametrize("hours", [1, 10, 50, 100])
+def test_the_table_of_errors_in_the_docs(label, assisted_needs, hours):
+    document = patrol(hours, assisted_needs)
+    exact = enumerate_mission(document)["effectiveness"]["value"]
+    approximate = keim(document).effectiveness.value
+    row = f"| {label} | {hours} h | {exact:.4f} | {approximate:.4f} | {approximate / exact - 1:+.2%} |"
+    assert row in (ROOT / "docs" / "effectiveness.md").read_text(encoding="utf-8")
