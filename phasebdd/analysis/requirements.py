@@ -62,9 +62,9 @@ class Requirement:
         best, worst = span if "<" in operator else span[::-1]
         met = _holds(worst, operator, limit)
         if best == worst:
-            found = f"{path} is {worst:.12g}"
+            found = f"{path} is {worst:.9g}"
         else:
-            found = f"{path} is only known to lie between {span[0]:.12g} and {span[1]:.12g}"
+            found = f"{path} is only known to lie between {span[0]:.9g} and {span[1]:.9g}"
         if met or _holds(best, operator, limit):
             return Verdict(self, met, found)
         return Verdict(self, False, f"{found}, {_miss(best, limit, at_least=best != worst)}")
