@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,3 +44,8 @@ class Diagram:
     def first_node(self) -> int:
         """The literal of node 0."""
         return 2 + 2 * self.variables
+
+    @cached_property
+    def prepared(self) -> dict[bytes, Any]:
+        """Where a traversal keeps what it has worked out about this diagram, for the next one."""
+        return {}
