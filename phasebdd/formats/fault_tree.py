@@ -80,7 +80,7 @@ class Definitions:
         """Drop every other event, and the parameters that none of these needs."""
         self.keep_events(events)
         needed = set()
-        pending = [value for item in self.components.values() for value in values_of(item)]
+        pending = [value for item in self.components.values() for value in _values_of(item)]
         while pending:
             for part in parts_of(pending.pop()):
                 if isinstance(part, Parameter) and part.name not in needed:
@@ -141,7 +141,11 @@ def some_names(names: Sequence[str]) -> str:
     return listed(shown + [f"{len(names) - len(shown)} more"] * (len(names) > len(shown)))
 
 
-def values_of(component: Component) -> Iterable[Value]:
+def one_minus(share: Value) -> Value:
+    return Calculation("sub", (1.0, share))
+
+
+def _values_of(component: Component) -> Iterable[Value]:
     """The values that a fault tree may give to a basic event."""
     weibull = () if component.weibull is None else (component.weibull.shape, component.weibull.scale)
     return [value for value in (component.rate, component.probability, *weibull) if value is not None]

@@ -61,6 +61,7 @@ def test_every_way_of_saving_gives_the_same_mission(data):
             "tree.xml:5:3: this is not well-formed XML: mismatched tag",
         ),
         (CLEAN[:-30], "not well-formed"),
+        ("<a/>" * 5_000_001, "limit of 5,000,000 tags"),
         ("<html/>", "no Open-PSA model"),
         ("<opsa-mef>" + "<and>" * 100_000, "limit of 10,000 levels"),
         (
@@ -78,7 +79,7 @@ def test_every_way_of_saving_gives_the_same_mission(data):
         ),
         ('<!DOCTYPE a [<!ATTLIST float value CDATA "1">]>' + single(0.1), "default to the attribute 'value'"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_bad_xml_is_refused(text, words):
     assert words in refusal(text)

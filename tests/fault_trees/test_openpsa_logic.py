@@ -129,7 +129,29 @@ def test_a_model_may_span_files_in_any_order():
     assert chance(logic, data) == chance(data, logic) == close(0.023)
     assert "tree.xml:2: <event> 'a' is not defined" in refusal(logic)
     assert "no gate is defined" in refusal(data)
-    assert "2.xml:1: 'a' is defined twice; it is first at 1.xml:1" in refusal(logic, data, data)
+
+
+def test_files_may_repeat_a_definition_if_they_agree():
+    shared = (
+        event("a", use("p")),
+        group("G", "beta-factor", "m n", 0.1, 0.1),
+        gate("both", x("and", refs("m n"))),
+    )
+    one = tree(gate("top", x("and", refs("a b both other"))), parameter("p", 0.5), event("b", ""), *shared)
+    labelled = parameter("p", x("label", "Again") + x("float", value="5e-1"))
+    other = tree(gate("other", refs("Other.a")), labelled, event("b", 0.25), *shared).replace(
+        '"FT"', '"Other"'
+    )
+    assert chance(one, other) == chance(other, one) == close(0.125 * 0.018019)
+    for old, new, name in (
+        ("5e-1", "0.6", "p"),
+        ('name="p">', 'name="p" role="private">', "a"),
+        ("0.1", "0.2", "G"),
+    ):
+        assert f"'{name}' is defined in another way at tree.xml:" in refusal(one, other.replace(old, new, 1))
+    assert "tree.xml:4: 'e' is defined twice; it is first at tree.xml:3" in refusal(
+        single(0.1, event("e", 0.1))
+    )
 
 
 TWO_TOPS = tree(

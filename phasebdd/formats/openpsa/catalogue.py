@@ -47,15 +47,24 @@ class Entry:
 class Namespace:
     entries: dict[str, Entry] = field(default_factory=dict)
     by_path: dict[str, Entry] = field(default_factory=dict)
+    repeats: list[Entry] = field(default_factory=list)
+    """Definitions of a name that another file has defined. They must say the same."""
 
     def add(self, kind: str, element: Element, scope: str, private: bool) -> Entry:
         name = element.get("name")
         entry = Entry(kind, scope + name if private else name, scope, element)
         earlier = self.entries.get(entry.name) or self.by_path.get(scope + name)
-        if earlier is not None:
+        if earlier is None:
+            self.entries[entry.name] = self.by_path[scope + name] = entry
+            return entry
+        if earlier.element.file == element.file or (earlier.name, earlier.kind) != (entry.name, kind):
             element.refuse(f"{quoted(name)} is defined twice; it is first at {earlier.element.location}")
-        self.entries[entry.name] = self.by_path[scope + name] = entry
-        return entry
+        self.by_path[scope + name] = earlier
+        if _is_bare_event(earlier):
+            earlier.element, earlier.scope = element, scope
+        elif not _is_bare_event(entry):
+            self.repeats.append(entry)
+        return earlier
 
     def find(self, name: str, scope: str, kind: str | None = None) -> Entry | None:
         """What the name means in a container. One of another kind is given only if there is no better."""
@@ -94,6 +103,25 @@ class Catalogue:
         groups = [found for root in roots for found in self._collect(root)]
         for element, scope, private in groups:
             self._add_group(element, scope, private)
+        for names in (self.parameters, self.events, self._group_names):
+            for repeat in names.repeats:
+                first = names.entries[repeat.name]
+                if list(self._meaning(repeat)) != list(self._meaning(first)):
+                    place = first.element.location
+                    repeat.element.refuse(f"{quoted(repeat.name)} is defined in another way at {place}")
+
+    def _meaning(self, entry: Entry) -> Iterator[object]:
+        """What a definition says, whatever its labels and however it spells names and numbers."""
+        yield [entry.element.attributes.get(key) for key in ("unit", "model")]
+        for part in (part for child in entry.element.body() for part in child.walk()):
+            if part.tag in ("parameter", "event", *EVENT_KINDS):
+                names = self.parameters if part.tag == "parameter" else self.events
+                found = names.find(part.get("name"), entry.scope, part.tag)
+                yield part.tag == "parameter", part.get("name") if found is None else found.name
+            elif part.tag in ("float", "int"):
+                yield part.number()
+            else:
+                yield part.tag, part.attributes, len(part.children)
 
     def _collect(self, root: Element) -> Iterator[tuple[Element, str, bool]]:
         """Enter a file's definitions but for the groups, which may adopt events and so come last."""
@@ -134,6 +162,8 @@ class Catalogue:
 
     def _add_group(self, element: Element, scope: str, private: bool) -> None:
         group = Group(self._group_names.add("group", element, scope, private), [])
+        if group.entry.element is not element:
+            return
         for part in element.body():
             for member in part.children if part.tag == "members" else ():
                 if member.tag not in ("basic-event", "event") or member.children:

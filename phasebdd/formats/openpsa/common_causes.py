@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from phasebdd.formats.fault_tree import Definitions
+from phasebdd.formats.fault_tree import Definitions, one_minus
 from phasebdd.formats.openpsa.catalogue import Catalogue, Group
 from phasebdd.formats.openpsa.elements import Element
 from phasebdd.formats.openpsa.stochastic import Stochastic, Term, only_expression
@@ -131,21 +131,17 @@ def _check_sum(model: str, total: float, group: Element) -> None:
 def _shares(model: str, size: int, factors: Sequence[Value]) -> Iterator[tuple[int, Sequence[Value]]]:
     """By size of set, what multiplies a member's total probability. Alpha factors end with their sum."""
     if model == "beta-factor":
-        yield 1, [_rest(factors[0])]
+        yield 1, [one_minus(factors[0])]
         yield size, factors
     elif model == "phi-factor":
         yield from ((level, [factor]) for level, factor in enumerate(factors, 1))
     elif model == "MGL":
         for level in range(1, len(factors) + 2):
-            no_further = map(_rest, factors[level - 1 : level])
+            no_further = map(one_minus, factors[level - 1 : level])
             yield level, [1 / math.comb(size - 1, level - 1), *factors[: level - 1], *no_further]
     else:
         for level, factor in enumerate(factors[:-1], 1):
             yield level, [level / math.comb(size - 1, level - 1), Calculation("div", (factor, factors[-1]))]
-
-
-def _rest(share: Value) -> Value:
-    return Calculation("sub", (1.0, share))
 
 
 def _define_events(

@@ -11,11 +11,13 @@ from phasebdd.errors import Location, ModelError, suggestion
 from phasebdd.formats.openpsa.vocabulary import ATTRIBUTES, SPELLINGS
 from phasebdd.formats.text import decode
 from phasebdd.limits import checkpoint
+from phasebdd.model.quantities import parse_quantity
 from phasebdd.model.wording import printable, quoted, tidy
 
 T = TypeVar("T")
 
 MAX_DEPTH = 10_000
+MAX_TAGS = 5_000_000
 _CHUNK = 1 << 18
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)["']""")
 _WESTERN_OR_UNICODE = re.compile(r"utf|ucs|ascii|1252$|8859.?1$|latin.?1$", re.IGNORECASE)
@@ -66,6 +68,12 @@ class Element:
     def truth(self) -> bool:
         self.expect((0,), "nothing inside it")
         return _TRUTHS[self.choice("value", _TRUTHS)]
+
+    def number(self) -> float:
+        try:
+            return float(parse_quantity(self.get("value"), "number"))
+        except ModelError as error:
+            self.refuse(error.faults[0].cause)
 
     def count(self, attribute: str) -> int:
         text = self.get(attribute)
@@ -124,6 +132,8 @@ def parse(file: str, data: bytes) -> Element:
     content = text.lstrip()
     if not content:
         raise ModelError("the file is empty", Location(file, 1))
+    if content.count("<") > MAX_TAGS:
+        raise ModelError(f"the file is past the limit of {MAX_TAGS:,} tags", Location(file))
     root = _Parser(file, text.count("\n", 0, len(text) - len(content))).parse(content)
     if root.tag != "opsa-mef":
         root.refuse(f"this is no Open-PSA model: it begins with <{printable(root.tag)}>, not <opsa-mef>")

@@ -91,10 +91,10 @@ class _Model:
         expand_groups(catalogue, self.stochastic, definitions)
         if catalogue.unread:
             definitions.unusable.update(other_layers.affected_events(catalogue, self._timed_events()))
-        if self.stochastic.converted:
+        if named := listed(list(self.stochastic.converted)):
             definitions.warnings.append(
-                f"values in {listed(list(self.stochastic.converted))} were converted to hours, at 8760 h a "
-                "year; other tools, SCRAM among them, may not convert units and then give other results"
+                f"Open-PSA units were converted to hours ({named}; a year is 8760 h); "
+                "other tools, SCRAM among them, may not convert them and then give other results"
             )
 
     def only_top_gate(self) -> str:

@@ -150,7 +150,10 @@ class Stochastic:
         if name not in units.NATIVE_SPELLINGS:
             return replace(term, unit=UNITS[name])
         if isinstance(term.value, float):
-            number = _number(parameter, f"{term.value!r} {units.NATIVE_SPELLINGS[name]}", None)
+            try:
+                number = parse_quantity(f"{term.value!r} {units.NATIVE_SPELLINGS[name]}")
+            except ModelError as error:
+                parameter.refuse(str(error))
             return Term(number, float(number), UNITS[name])
         factor = float(parse_quantity(f"1 {units.NATIVE_SPELLINGS[name]}"))
         return Term(Calculation("mul", (term.value, factor)), term.number * factor, UNITS[name])
@@ -200,10 +203,7 @@ class Stochastic:
             if unit.power < 0:
                 element.refuse(f"the mission time is in hours or years, not {element.get('unit')}")
             return Term(MISSION_TIME, self._mission_time, unit if unit.bases else UNITS["hours"])
-        if element.tag == "bool":
-            number = float(element.truth())
-        else:
-            number = float(_number(element, element.get("value"), "number"))
+        number = float(element.truth()) if element.tag == "bool" else element.number()
         if element.tag == "int" and not number.is_integer():
             element.refuse(f"<int> holds {number:g}, which is no whole number; use <float>")
         return Term(number, number)
@@ -226,13 +226,6 @@ def only_expression(owner: Element, inside: Sequence[Element]) -> Element:
     if len(inside) != 1:
         owner.refuse(f"{owner} takes one expression, but has {len(inside)}")
     return inside[0]
-
-
-def _number(element: Element, text: str, key: str | None) -> float:
-    try:
-        return parse_quantity(text, key)
-    except ModelError as error:
-        element.refuse(str(error))
 
 
 def _check_shape(element: Element) -> None:

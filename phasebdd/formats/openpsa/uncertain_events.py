@@ -7,7 +7,7 @@ from dataclasses import replace
 from statistics import NormalDist
 
 from phasebdd.errors import Fault, ModelError
-from phasebdd.formats.fault_tree import parts_of
+from phasebdd.formats.fault_tree import one_minus, parts_of
 from phasebdd.formats.openpsa.markup import Identifiers, definition, label, number, tagged
 from phasebdd.formats.openpsa.vocabulary import DEVIATES, OPERATIONS
 from phasebdd.model.changes import parameter_paths, value_at
@@ -59,7 +59,7 @@ class UncertainEvents:
             age = Calculation("mul", (age, component.duty))
         start, life = component.probability, None
         if component.reliability is not None:
-            start = _rest(component.reliability)
+            start = one_minus(component.reliability)
         if component.weibull is not None:
             life = Calculation("weibull", (component.weibull.scale, component.weibull.shape, 0.0, age))
         elif component.mtbf is not None:
@@ -69,7 +69,7 @@ class UncertainEvents:
         if start is None or life is None:
             return life or (0.0 if start is None else start)
         # The start is drawn once, so it is written once.
-        return _rest(Calculation("mul", (_rest(start), _rest(life))))
+        return one_minus(Calculation("mul", (one_minus(start), one_minus(life))))
 
     def _varies(self, value: Value | None) -> bool:
         return value is not None and any(
@@ -102,10 +102,6 @@ class UncertainEvents:
         elif tag == "switch":
             inside[:-1] = [tagged("case", *inside[at : at + 2]) for at in range(0, len(inside) - 1, 2)]
         return tagged(tag, *inside) if tag else inside[0]
-
-
-def _rest(share: Value) -> Value:
-    return Calculation("sub", (1.0, share))
 
 
 def _uncertain_parameters(parameters: Mapping[str, Value]) -> set[str]:
