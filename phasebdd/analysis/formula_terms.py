@@ -60,19 +60,28 @@ class Terms:
             if literal < first:
                 written[literal] = _only(Symbol("Q" if literal & 1 else "R", (literal >> 1) - 1))
             else:
-                term = _added(_multiplied(written[test], written[rest]) for test, rest in branches(literal))
-                written[literal] = self._kept_short(term, shared=uses[literal] > 1)
+                term = self._node([(written[test], written[rest]) for test, rest in branches(literal)])
+                written[literal] = self._within(1, term) if uses[literal] > 1 else term
         self.roots = [written[root] for root in diagram.roots.tolist()]
 
     def total(self, terms: Sequence[Sum]) -> Sum:
         """The sum of the terms, however many they are."""
         total = ZERO
         for term in terms:
-            total = _added((self._kept_short(total, shared=False), term))
+            total = _added((self._within(_MOST_SYMBOLS_IN_PLACE, total), term))
         return total
 
-    def _kept_short(self, term: Sum, *, shared: bool) -> Sum:
-        if term.size <= (1 if shared else _MOST_SYMBOLS_IN_PLACE):
+    def _node(self, branches: Sequence[tuple[Sum, Sum]]) -> Sum:
+        if len(branches) == 1 and branches[0][1] == ONE:
+            return branches[0][0]
+        return _added(
+            _multiplied(*(self._within(_MOST_SYMBOLS_IN_PLACE, term) for term in branch))
+            for branch in branches
+        )
+
+    def _within(self, symbols: int, term: Sum) -> Sum:
+        """The term, or a name for it if it holds more symbols than that."""
+        if term.size <= symbols:
             return term
         self.named.append(term)
         return _only(Symbol("T", len(self.named)))

@@ -42,8 +42,9 @@ if __name__ == "__main__":
 '''
 
 _LATEX = r"""\documentclass{article}
-\usepackage[margin=2cm]{geometry}
-\usepackage{longtable}
+\usepackage[margin=1.5cm]{geometry}
+\usepackage{array,longtable}
+\newcolumntype{P}[1]{>{\raggedright\arraybackslash}p{#1}}
 \begin{document}
 \raggedright
 \section*{%(title)s}
@@ -51,8 +52,8 @@ _LATEX = r"""\documentclass{article}
 \section*{Pseudo-components}
 $R$ is the chance of surviving the stretch, given that it is reached, and $Q = 1 - R$.
 
-\small
-\begin{longtable}{lp{3cm}p{4cm}lll}
+\footnotesize
+\begin{longtable}{P{2.4cm}P{2.4cm}P{4.2cm}P{1.8cm}P{2.4cm}P{1.8cm}}
 Symbol & Component & Stretch & $R$ & $Q$ & Unconditional \\ \hline
 \endhead
 %(rows)s

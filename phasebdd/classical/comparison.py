@@ -10,11 +10,12 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
+from phasebdd.analysis.bounds import bound_unreliability
 from phasebdd.analysis.compiled import compile_mission
 from phasebdd.analysis.result import Result
 from phasebdd.analysis.warnings import model_warnings
 from phasebdd.classical.keim import keim
-from phasebdd.classical.methods import METHODS
+from phasebdd.classical.methods import METHODS, NEED_PHASE_DIAGRAMS
 from phasebdd.classical.simulation import simulate
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.limits import current_budget, limited, report_progress, resident_memory
@@ -51,9 +52,10 @@ class Attempt:
         document = {
             "method": self.method,
             "exact": result.exact,
-            "bound": result.bound,
+            "bound": "upper" if result.bounds else result.bound,
             "unreliability": float(result.unreliability),
             "error": self.error,
+            "bounds": result.bounds and asdict(result.bounds),
             "interval": result.interval and asdict(result.interval),
             "crew_lost": result.crew and float(result.crew.lost),
             "effectiveness": result.effectiveness and float(result.effectiveness.value),
@@ -83,22 +85,29 @@ def compare(
 ) -> Comparison:
     """Run every method, each for at most `method_timeout` seconds: 5 unless given, and 30 for the diagram.
 
-    A method that does not apply or does not finish is skipped, with the reason. Inside `limited`, the
-    methods share the time that is left. `samples` and `seed` are for the simulation.
+    A method that does not apply or does not finish is skipped, with the reason. If no exact method
+    finishes, "bounds" runs too. Inside `limited`, the methods share the time that is left.
+    `samples` and `seed` are for the simulation.
     """
     _check_options(method_timeout, samples, seed)
     resolve(mission)
     methods = _methods(mission, samples or DEFAULT_SAMPLES, seed)
     turns = dict.fromkeys(methods, 1) | {"bdd": DIAGRAM_TURNS}
-    attempts = []
+    attempts: list[Attempt] = []
+    exact = None
     with limited() as budget:
         warnings = model_warnings(mission)
         for done, (name, method) in enumerate(methods.items()):
             report_progress(done, len(methods))
             fair_share = _HEADROOM * budget.seconds_left() * turns[name] / sum(turns.values())
             seconds = min(method_timeout or DEFAULT_SECONDS * turns[name], fair_share)
-            attempts.append(_attempt(name, partial(method, mission), seconds, _MOST_BYTES * turns.pop(name)))
-    exact = next((float(a.result.unreliability) for a in attempts if a.result and a.result.exact), None)
+            most_bytes = _MOST_BYTES * turns.pop(name)
+            if name in NEED_PHASE_DIAGRAMS and _is_one_structure(mission) and attempts[0].skipped:
+                attempts.append(Attempt(name, skipped="it needs the diagram that 'bdd' did not finish"))
+            elif name != "bounds" or exact is None:
+                attempts.append(_attempt(name, partial(method, mission), seconds, most_bytes))
+            if exact is None and (result := attempts[-1].result) and result.exact:
+                exact = float(result.unreliability)
     if exact is None:
         warnings.append("No exact method finished, so no errors are given.")
     return Comparison(tuple(_judged(attempt, exact) for attempt in attempts), tuple(warnings))
@@ -117,9 +126,16 @@ def _methods(mission: Mission, samples: int, seed: int | None) -> Mapping[str, C
     methods = {
         "bdd": lambda mission: compile_mission(mission).evaluate(),
         **METHODS,
+        "bounds": bound_unreliability,
         "simulation": partial(simulate, samples=samples, seed=seed),
     }
     return methods | {"keim": keim} if mission.effectiveness is not None else methods
+
+
+def _is_one_structure(mission: Mission) -> bool:
+    return len(mission.phases) == mission.phases[0].steps == 1 and not (
+        mission.aborts or mission.effectiveness
+    )
 
 
 def _attempt(name: str, run: Callable[[], Result], seconds: float, most_bytes: int) -> Attempt:

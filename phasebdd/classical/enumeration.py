@@ -22,6 +22,7 @@ from phasebdd.errors import LimitError
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
 from phasebdd.model.values import Array
+from phasebdd.transform.structures import Structures
 
 MOST_STATES = 1_000_000_000
 _STATES_AT_ONCE = 1 << 16
@@ -36,6 +37,8 @@ class _Life(NamedTuple):
 
 def enumerate_states(mission: Mission) -> Result:
     """Every result that a small model defines."""
+    structures = Structures(mission)
+    _check_size(2 ** len(variables_of(structures.graph, map(structures.holds, mission.phases))))
     events = Events(mission, wanted_roots)
     graph, roots, wanted = events.graph, events.roots, wanted_roots(events.system.outcomes)
     found: dict[int, float] = {}
@@ -45,7 +48,7 @@ def enumerate_states(mission: Mission) -> Result:
     chance = {name: np.array([found[root]]) for name, root in zip(wanted, roots, strict=True)}
     result = Measures(mission, events.system.numbers, events.system.outcomes, chance, chance).result()
     plain: Result = map_numbers(lambda number: float(np.ravel(number)[0]), result)
-    return replace(plain, method="enumeration", warnings=tuple(model_warnings(mission)))
+    return replace(plain, method="enumeration", warnings=tuple(model_warnings(mission, structures)))
 
 
 def _by_variables_read(
@@ -59,13 +62,17 @@ def _by_variables_read(
         variables = tuple(variables_of(graph, [root]))
         if variables not in groups:
             states += math.prod(len(read) + 1 for read in events.by_life(variables).values())
-        if states > MOST_STATES:
-            raise LimitError(
-                f"enumeration takes up to {MOST_STATES:.0e} states, and this model has {Decimal(states):.1e} "
-                "or more; use --method bdd"
-            )
+        _check_size(states)
         groups.setdefault(variables, []).append(root)
     return groups
+
+
+def _check_size(states: int) -> None:
+    if states > MOST_STATES:
+        raise LimitError(
+            f"there are at least {Decimal(states):.1e} states to enumerate, and {MOST_STATES:,} is the most; "
+            "use --method bdd"
+        )
 
 
 def _life(events: Events, variables: Sequence[int]) -> _Life:

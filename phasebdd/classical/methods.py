@@ -25,3 +25,6 @@ METHODS: Mapping[str, Callable[[Mission], Result]] = MappingProxyType(
         "rare-event": rare_event,
     }
 )
+
+NEED_PHASE_DIAGRAMS = frozenset({"pi", "rho-cancelled", "rho", "mcub", "rare-event"})
+"""These solve each phase on its own with a diagram."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from phasebdd.report.terminal import count, number, paragraphs, probability, safe, table
 
 if TYPE_CHECKING:
-    from phasebdd.analysis.result import Interval, Result
+    from phasebdd.analysis.result import Result
     from phasebdd.classical.comparison import Attempt, Comparison
 
 _HEADERS = ("Method", "Kind", "Unreliability", "Error", "Crew lost", "Effectiveness", "Seconds")
@@ -22,7 +22,7 @@ def comparison_text(comparison: Comparison) -> str:
     right = [place for place, header in enumerate(headers) if header in ("Error", "Seconds")]
     return paragraphs(
         table(headers, [[row[column] for column in filled] for row in rows], right=right),
-        *(_interval(a.result.interval) for a in comparison.methods if a.result and a.result.interval),
+        "\n".join(filter(None, (_range(a.result) for a in comparison.methods if a.result))),
         "\n".join(f"{a.method} was skipped: {safe(a.skipped)}." for a in comparison.methods if a.skipped),
     )
 
@@ -43,8 +43,8 @@ def _row(attempt: Attempt) -> tuple[str, ...]:
 
 
 def _kind(result: Result) -> str:
-    if result.bound is not None:
-        return f"{result.bound} bound"
+    if result.bound or result.bounds:
+        return f"{result.bound or 'upper'} bound"
     return "exact" if result.exact else "estimate" if result.interval else "approximation"
 
 
@@ -52,7 +52,13 @@ def _error(error: float) -> str:
     return "0" if abs(error) < _ROUNDING else f"{'+' * (error > 0)}{number(100 * error, 3)}%"
 
 
-def _interval(interval: Interval) -> str:
+def _range(result: Result) -> str:
+    if bounds := result.bounds:
+        return (
+            f"By 'bounds', the unreliability lies between {number(bounds.lower)} and {number(bounds.upper)}."
+        )
+    if (interval := result.interval) is None:
+        return ""
     return (
         f"From {count(interval.samples, 'simulated mission')}, the unreliability is between "
         f"{number(interval.lower, 3)} and {number(interval.upper, 3)}, "

@@ -11,13 +11,14 @@ if TYPE_CHECKING:
     from phasebdd.analysis.formula import Formula
 
 _KEY = "R_x is the conditional reliability of pseudo-component x, and Q_x = 1 - R_x."
+_ALL_BUT_CERTAIN = 1 - 1e-12
 _HEADERS = ("Pseudo-component", "Component", "Stretch", "Conditional", "Unconditional")
 
 
 def formula_text(formula: Formula) -> str:
     """The view of `formula`."""
     results = (
-        f"{name} = {expression}\n{' ' * len(name)} = {probability(formula.values[name])}"
+        f"{name} = {expression}\n{' ' * len(name)} = {_value(formula.values[name])}"
         for name, expression in formula.expressions.items()
     )
     terms = "\n".join(f"{name} = {expression}" for name, expression in formula.terms.items())
@@ -32,3 +33,7 @@ def formula_text(formula: Formula) -> str:
         for part in formula.pseudo_components
     ]
     return paragraphs(*results, terms and f"where\n{terms}", *((_KEY, table(_HEADERS, rows)) if rows else ()))
+
+
+def _value(value: float) -> str:
+    return probability(value) if value < _ALL_BUT_CERTAIN else "1, to 12 digits"

@@ -8,6 +8,7 @@ from phasebdd.classical.comparison import compare
 from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint, current_budget, limited
 from phasebdd.model.mission import Component, Mission, Phase
+from phasebdd.report.terminal_compare import comparison_text
 from tests.support import MODELS
 
 
@@ -61,7 +62,21 @@ def test_the_others_are_reported_when_the_diagram_does_not_finish(monkeypatch):
     monkeypatch.setattr(comparison, "DIAGRAM_TURNS", 0.001)
     found = rows(single("a or b", probability=0.5))
     assert found["bdd"]["skipped"] == "it did not finish in 0.005 s"
-    assert (found["mocus"]["unreliability"], found["rho"]["error"]) == pytest.approx((0.25, 0))
+    assert (found["mocus"]["unreliability"], found["matrix"]["error"]) == pytest.approx((0.25, 0))
+    assert "needs the diagram" in found["rho"]["skipped"]
+    assert "bounds" not in found
+
+
+def test_without_an_exact_value_there_are_guaranteed_bounds_and_no_errors(monkeypatch):
+    monkeypatch.setattr(comparison, "compile_mission", endless)
+    monkeypatch.setattr(comparison, "DIAGRAM_TURNS", 0.001)
+    monkeypatch.setattr(comparison, "METHODS", {})
+    found = compare(single("a or b", probability=0.5), samples=100)
+    row = found.to_dict()["methods"][1]
+    assert row["bounds"]["lower"] <= 0.25 <= row["bounds"]["upper"] == row["unreliability"]
+    assert (row["bound"], "error" in row) == ("upper", False)
+    assert "No exact method finished" in found.warnings[-1]
+    assert "lies between 0.25 and 0.25" in comparison_text(found)
 
 
 def test_methods_share_the_callers_limits(monkeypatch):
