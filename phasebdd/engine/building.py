@@ -31,8 +31,9 @@ class Build:
         self._work = self._run()
 
     def advance(self, allowance: int) -> bool:
-        """Go on until the kernel has spent this many nodes in all. True when the roots are built."""
-        self.allowance = self.kernel.allowance = allowance
+        """Go on until the build has cost this many nodes in all. True when the roots are built."""
+        self.allowance = allowance
+        self.kernel.allowance = allowance - _OPERATION_COST * len(self.costs)
         return next(self._work, True) is True
 
     def _run(self) -> Generator[None, None, None]:
@@ -96,6 +97,6 @@ class Build:
             except OverBudget:
                 yield
             else:
-                self.kernel.spent += _OPERATION_COST
                 self.costs.append(self.kernel.spent)
+                self.kernel.allowance -= _OPERATION_COST
                 return result

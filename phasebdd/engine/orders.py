@@ -37,7 +37,7 @@ def entries(piece: Piece) -> list[Entry]:
     def weighted() -> Iterable[list[int]]:
         return map(outline.variables, weighted_orders(outline, _SPLITS))
 
-    later = [Entry(piece.size, plain), Entry(weighting_cost(outline) // 2, weighted)]
+    later = [Entry(piece.size, plain), Entry(weighting_cost(outline), weighted)]
     return [Entry(0, opening), *later]
 
 

@@ -17,8 +17,11 @@ from phasebdd.engine.pieces import Piece
 
 _FIRST_ALLOWANCE = 2000
 _GROWTH = 1.25
-_HANDICAP_PER_RANK = 2
+_HANDICAP_PER_RANK = 3
 _MOST_HANDICAP = 100
+_NOISE = 200
+"""Differences in cost of about this many nodes say nothing of an order."""
+_FORESIGHT = 8
 _ROOM_PER_NODE = 4
 _SMALL_PIECE = 200
 """A piece of at most this many operands is first tried in the caller's thread."""
@@ -62,7 +65,9 @@ class _Race:
             budget = int(budget * _GROWTH)
 
     def _admit(self, budget: int) -> None:
-        while self._waiting and self._waiting[0].cost <= budget:
+        """Let in the candidates that cost less to find than the leading build is likely to cost in all."""
+        done, gates = self._supervisor.progress if self._builds else (1, 1)
+        while self._waiting and self._waiting[0].cost <= budget * gates / max(done, gates / _FORESIGHT):
             for order in self._waiting.pop(0).orders():
                 if all(order != build.order for build in self._builds):
                     self._enter(order, budget)
@@ -85,7 +90,7 @@ class _Race:
 
     def _advance(self, place: int, allowance: int) -> Built | None:
         supervisor, build = self._supervisor, self._builds[place]
-        while build.kernel.spent < allowance and build.allowance < allowance:
+        while build.allowance < allowance:
             try:
                 if build.advance(allowance):
                     return self._finish(build)
@@ -114,6 +119,8 @@ def _cost_ratio(build: Build, furthest: Build) -> float:
     done = len(build.costs)
     if not done:
         return 1.0
-    ratio = build.costs[-1] / furthest.costs[done - 1]
+    ratio = (build.costs[-1] + _NOISE) / (furthest.costs[done - 1] + _NOISE)
+    if done == len(furthest.costs):
+        return ratio
     # The operation that it stopped in will cost more than was allowed.
-    return max(ratio, build.allowance / furthest.costs[done]) if done < len(furthest.costs) else ratio
+    return max(ratio, (build.kernel.allowance + _NOISE) / (furthest.costs[done] + _NOISE))

@@ -20,7 +20,8 @@ from phasebdd.engine.kernels.interface import Exported, Kernel, OverBudget
 _SIGNATURES = {
     "Cudd_Init": (c_void_p, c_uint, c_uint, c_uint, c_uint, c_size_t),
     "Cudd_Quit": (None, c_void_p),
-    "Cudd_SetLooseUpTo": (None, c_void_p, c_uint),
+    "Cudd_DisableGarbageCollection": (None, c_void_p),
+    "cuddGarbageCollect": (c_int, c_void_p, c_int),
     "Cudd_SetMaxCacheHard": (None, c_void_p, c_uint),
     "Cudd_SetMinHit": (None, c_void_p, c_uint),
     "Cudd_ReadOne": (c_void_p, c_void_p),
@@ -44,10 +45,10 @@ _WORD = 8
 # The four words of a node. The first holds its variable in the low half.
 _VARIABLE, _NEXT, _HIGH, _LOW = range(4)
 _LOW_HALF = 0xFFFFFFFF
-# CUDD sizes tables that it clears at once by its memory estimate, so that is small and the caps are set later.
+# CUDD sizes tables that it clears at once by its memory estimate, so that is small.
 _MEMORY_ESTIMATE = 1 << 16
-_MOST_CACHE_SLOTS = 1 << 24
-_NODES_BEFORE_EAGER_COLLECTION = 1 << 23
+_MOST_CACHE_SLOTS = 1 << 22
+_LEAST_GARBAGE = 1 << 18
 
 
 @cache
@@ -82,7 +83,8 @@ class CuddKernel(Kernel):
         self._manager = manager = library.Cudd_Init(levels, 0, slots, 1024, _MEMORY_ESTIMATE)
         if not manager:
             raise MemoryError
-        library.Cudd_SetLooseUpTo(manager, _NODES_BEFORE_EAGER_COLLECTION)
+        # CUDD would collect far too often for its memory estimate, and each time forget cached results.
+        library.Cudd_DisableGarbageCollection(manager)
         library.Cudd_SetMaxCacheHard(manager, _MOST_CACHE_SLOTS)
         # By default the cache grows only while it often hits, and one that is too small never does.
         library.Cudd_SetMinHit(manager, 10)
@@ -151,8 +153,11 @@ class CuddKernel(Kernel):
             library.Cudd_ClearErrorCode(manager)
             raise MemoryError if cause == _MEMORY_OUT else OverBudget
         library.Cudd_Ref(result)
-        self._live = live = library.Cudd_ReadKeys(manager) - library.Cudd_ReadDead(manager)
+        dead = library.Cudd_ReadDead(manager)
+        self._live = live = library.Cudd_ReadKeys(manager) - dead
         self.spent += live - before
+        if dead > live + _LEAST_GARBAGE:
+            library.cuddGarbageCollect(manager, 1)
         return result
 
     def _nodes_under(self, roots: Sequence[int]) -> NDArray[np.intp]:
