@@ -171,7 +171,7 @@ class _Run:
     def evaluate_the_rest(self, jobs: int, executor: Executor | None, progress: limits.Progress) -> None:
         work = self._work
         missing = array("q", (i for i, e in enumerate(work.entries) if not e.error and self.offsets[i] < 0))
-        done = 0
+        done, jobs = 0, max(min(jobs, len(missing)), 1)
         progress(done, len(missing))
         with open_pool(jobs, executor) as pool, closing(pool.outcomes(work.tasks(missing))) as outcomes:
             for indices, outcome in outcomes:

@@ -51,10 +51,10 @@ class Options:
                 choose_kernel(self.kernel)
 
     def digest(self) -> str:
-        """Differs whenever a result might. Limits change none, but for the time that bounds may take."""
-        telling = vars(self) | {"changes": sorted(self.changes.items()), "max_memory": None}
-        if self.method != "bounds":
-            telling["timeout"] = None
+        """Differs whenever a result might. Limits count only where an answer is refined up to them."""
+        telling = vars(self) | {"changes": sorted(self.changes.items())}
+        if self.method != "bounds" and not self.immediate_abort:
+            telling |= {"timeout": None, "max_memory": None}
         return digest_of(__version__, sorted(telling.items()))
 
 

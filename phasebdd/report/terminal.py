@@ -43,8 +43,25 @@ def probability(value: float, complement: float | None = None) -> str:
         return "1"
     if complement < _SMALLEST_VISIBLE_COMPLEMENT:
         return f"1 - {number(complement, _DIGITS_AFTER_THE_NINES)}"
-    decimals = max(_DIGITS, _DIGITS_AFTER_THE_NINES - math.ceil(math.log10(complement)))
-    return f"{1 - complement:.{decimals}f}".rstrip("0")
+    return f"{1 - complement:.{_decimals(complement)}f}".rstrip("0")
+
+
+def bound(value: float, complement: float, *, upper: bool) -> str:
+    """As `probability`, but rounded outward, so that what is shown is still a bound."""
+    if value <= 0.9 or complement <= 0:
+        return number(_rounded(value, _DIGITS, up=upper))
+    digits = _decimals(complement) + math.ceil(math.log10(complement))
+    return probability(value, _rounded(complement, digits, up=not upper))
+
+
+def _decimals(complement: float) -> int:
+    return max(_DIGITS, _DIGITS_AFTER_THE_NINES - math.ceil(math.log10(complement)))
+
+
+def _rounded(value: float, digits: int, *, up: bool) -> float:
+    from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+    return float(Context(digits, ROUND_CEILING if up else ROUND_FLOOR).create_decimal(repr(value)))
 
 
 def count(amount: int, noun: str, plural: str | None = None) -> str:

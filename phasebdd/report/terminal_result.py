@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from phasebdd.report.terminal import count, number, paragraphs, probability, safe, table
+from phasebdd.report.terminal import bound, count, number, paragraphs, probability, safe, table
 
 if TYPE_CHECKING:
     from phasebdd.analysis.result import Chance, CrewResult, EffectivenessResult, Result
@@ -63,12 +63,17 @@ def standing(result: Result) -> str:
 def _mission_rows(result: Result) -> list[tuple[str, str]]:
     reliability, unreliability = _pair(result.reliability, result.unreliability)
     if result.bounds is not None:
-        lower, upper = result.bounds.lower, result.bounds.upper
-        reliability = f"between {_show(1 - upper, upper)} and {_show(1 - lower, lower)}"
-        unreliability = f"between {_show(lower)} and {_show(upper)}"
+        lower, upper = float(result.bounds.lower), float(result.bounds.upper)
+        reliability = (
+            f"between {bound(1 - upper, upper, upper=False)} and {bound(1 - lower, lower, upper=True)}"
+        )
+        unreliability = (
+            f"between {bound(lower, 1 - lower, upper=False)} and {bound(upper, 1 - upper, upper=True)}"
+        )
     elif result.bound is not None:
-        words = ("at least", "at most") if result.bound == "upper" else ("at most", "at least")
-        reliability, unreliability = f"{words[0]} {reliability}", f"{words[1]} {unreliability}"
+        works, fails = float(result.reliability), float(result.unreliability)
+        reliability = _one_sided(works, fails, upper=result.bound == "lower")
+        unreliability = _one_sided(fails, works, upper=result.bound == "upper")
     elif not result.exact and result.interval is not None:
         reliability, unreliability = f"about {reliability}", f"about {unreliability}"
     rows = [("Mission reliability", reliability), ("Mission unreliability", unreliability)]
@@ -77,6 +82,10 @@ def _mission_rows(result: Result) -> list[tuple[str, str]]:
             (f"  with {100 * span.confidence:g}% confidence", f"{_show(span.lower)} to {_show(span.upper)}")
         )
     return rows
+
+
+def _one_sided(value: float, complement: float, *, upper: bool) -> str:
+    return f"{'at most' if upper else 'at least'} {bound(value, complement, upper=upper)}"
 
 
 def _phases(result: Result) -> str:

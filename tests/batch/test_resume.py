@@ -52,6 +52,12 @@ def test_options_and_the_version_count_but_limits_do_not(models, batch, monkeypa
     assert batch("m", "r.csv", resume=True, changes={"b.rate": 1}).kept == 0
 
 
+def test_more_time_for_bounds_is_used(models, batch):
+    batch(models[0], "r.csv", method="bounds", timeout=5)
+    assert batch(models[0], "r.csv", method="bounds", timeout=5, resume=True).kept == 1
+    assert batch(models[0], "r.csv", method="bounds", timeout=9, resume=True).kept == 0
+
+
 def test_a_row_that_met_a_limit_is_tried_again(models, batch):
     assert batch(models[0], "r.csv", timeout=1e-9).failed == 1
     assert batch(models[0], "r.csv", resume=True).ok

@@ -11,7 +11,7 @@ from phasebdd import evaluation
 from phasebdd.cli import console
 from phasebdd.cli.main import COMMANDS, run
 from phasebdd.cli.options import parse_seconds, parse_size
-from phasebdd.report.terminal import number, probability, table
+from phasebdd.report.terminal import bound, number, probability, table
 from tests.batch.samples import needs_linux, pair_fails, started, write_explosive, write_pair
 from tests.support import run_cli
 
@@ -128,6 +128,13 @@ def test_probabilities_are_legible_at_both_ends():
         *("0.999999997", "0.75", "0.9999877", "1 - 3e-30", "1")
     ]
     assert [number(x) for x in (3e-9, 0.0123456789, 9.9999999e-7, -0.0)] == ["3e-9", "0.0123457", "1e-6", "0"]
+
+
+def test_a_bound_is_rounded_outward():
+    q = 1.2345649e-5
+    assert [bound(q, 1 - q, upper=upper) for upper in (False, True)] == ["1.23456e-5", "1.23457e-5"]
+    assert [bound(1 - q, q, upper=upper) for upper in (False, True)] == ["0.9999876", "0.9999877"]
+    assert [bound(0.0, 1.0, upper=False), bound(1.0, 0.0, upper=True)] == ["0", "1"]
 
 
 def test_text_in_a_table_stays_text_and_aligned():
