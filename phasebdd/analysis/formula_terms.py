@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Literal, NamedTuple, TypeAlias
 
 from phasebdd.engine.diagram import Diagram
@@ -74,10 +75,8 @@ class Terms:
     def _node(self, branches: Sequence[tuple[Sum, Sum]]) -> Sum:
         if len(branches) == 1 and branches[0][1] == ONE:
             return branches[0][0]
-        return _added(
-            _multiplied(*(self._within(_MOST_SYMBOLS_IN_PLACE, term) for term in branch))
-            for branch in branches
-        )
+        short = partial(self._within, _MOST_SYMBOLS_IN_PLACE)
+        return _added(_multiplied(short(test), short(rest)) for test, rest in branches)
 
     def _within(self, symbols: int, term: Sum) -> Sum:
         """The term, or a name for it if it holds more symbols than that."""

@@ -147,7 +147,8 @@ def _character(character: str) -> str:
         if character.isalnum() or character in " .,:;()+-=/":
             return character
         return f"\\{character}" if character in "_&%$#" else rf"\symbol{{{ord(character)}}}"
-    letter, *marks = unicodedata.normalize("NFD", character)
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+    parted = unicodedata.normalize("NFD", character)
+    letter, mark = parted[0], parted[1:]
+    if letter.isascii() and letter.isalpha() and mark in _ACCENTS:
+        return f"\\{_ACCENTS[mark]}{{{letter}}}"
     return f"(U+{ord(character):04X})"

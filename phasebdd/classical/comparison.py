@@ -123,7 +123,7 @@ def _check_options(method_timeout: float | None, samples: int | None, seed: int 
 
 
 def _methods(mission: Mission, samples: int, seed: int | None) -> Mapping[str, Callable[[Mission], Result]]:
-    methods = {
+    methods: dict[str, Callable[[Mission], Result]] = {
         "bdd": lambda mission: compile_mission(mission).evaluate(),
         **METHODS,
         "bounds": bound_unreliability,
@@ -133,9 +133,8 @@ def _methods(mission: Mission, samples: int, seed: int | None) -> Mapping[str, C
 
 
 def _is_one_structure(mission: Mission) -> bool:
-    return len(mission.phases) == mission.phases[0].steps == 1 and not (
-        mission.aborts or mission.effectiveness
-    )
+    checks = sum(phase.steps for _, phase in mission.every_phase())
+    return checks == 1 and mission.effectiveness is None
 
 
 def _attempt(name: str, run: Callable[[], Result], seconds: float, most_bytes: int) -> Attempt:

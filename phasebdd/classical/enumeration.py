@@ -107,7 +107,7 @@ def _inner_states(lives: list[_Life]) -> tuple[Array, dict[int, Bits]]:
         inner.append(lives.pop())
         weights = np.multiply.outer(inner[-1].chances, weights).ravel()
     weights = np.pad(weights, (0, -len(weights) % WORD))
-    bits = {}
+    bits: dict[int, Bits] = {}
     rest = np.arange(len(weights))
     for life in inner:
         rest, state = np.divmod(rest, len(life.chances))

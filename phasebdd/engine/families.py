@@ -53,7 +53,7 @@ class Families:
 
     def sums(self, weights: Sequence[Weight]) -> list[Weight]:
         """For each family, the sum over its sets of the product of their variables' weights."""
-        totals = [0, 1, *weights]
+        totals: list[Weight] = [0, 1, *weights]
         append = totals.append
         for batch in self.in_batches():
             for test, high, low in batch:

@@ -38,7 +38,8 @@ def most_probable_first(families: Families, root: int, chances: Sequence[float])
             family, pending = pending
             if family >= first:
                 test, high, low = nodes[family - first]
-                taken, other = (test, (high, pending)), (low, pending)
+                taken: Linked = (test, (high, pending))
+                other: Linked = (low, pending)
                 extra = best[low] - best[test] - best[high]
                 if extra < 0:
                     pending, turning = other, taken

@@ -45,7 +45,7 @@ def minimal_solutions(diagram: Diagram, *, convex: bool) -> tuple[Families, list
     turned = _turn(diagram)
     families = Families(diagram.variables)
     solved = {FALSE: NO_SETS, TRUE: EMPTY_SET} | {3 + 2 * v: 2 + v for v in range(diagram.variables)}
-    entries = {*diagram.roots.tolist(), *np.unique(turned.test).tolist()}
+    entries = {*diagram.roots.tolist(), *turned.test.tolist()}
     for rows, tests in _pieces(diagram, turned):
         roots = [row[0] for row in rows if row[0] in entries]
         listing = _solve_piece(rows, roots, diagram.kernel, convex)
@@ -65,7 +65,7 @@ def monotone_roots(diagram: Diagram) -> list[bool]:
     first, level = diagram.first_node, diagram.level.tolist()
 
     def level_of(literal: int) -> int:
-        return level[(literal - first) >> 1]
+        return int(level[(literal - first) >> 1])
 
     def sides(literal: int, top: int) -> tuple[int, int]:
         node, sign = divmod(literal - first, 2)

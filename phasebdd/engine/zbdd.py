@@ -75,7 +75,8 @@ class Zbdd:
         if len(known) > _LARGEST_CACHE:
             known.clear()
         nodes = self._nodes
-        work, done = [(family, other, 0)], []
+        work = [(family, other, 0)]
+        done: list[int] = []
         while work:
             left, right, level = work.pop()
             if left == _JOIN:

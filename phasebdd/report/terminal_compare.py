@@ -54,9 +54,7 @@ def _error(error: float) -> str:
 
 def _range(result: Result) -> str:
     if bounds := result.bounds:
-        return (
-            f"By 'bounds', the unreliability lies between {number(bounds.lower)} and {number(bounds.upper)}."
-        )
+        return f"The unreliability is surely between {number(bounds.lower)} and {number(bounds.upper)}."
     if (interval := result.interval) is None:
         return ""
     return (

@@ -76,7 +76,7 @@ def test_without_an_exact_value_there_are_guaranteed_bounds_and_no_errors(monkey
     assert row["bounds"]["lower"] <= 0.25 <= row["bounds"]["upper"] == row["unreliability"]
     assert (row["bound"], "error" in row) == ("upper", False)
     assert "No exact method finished" in found.warnings[-1]
-    assert "lies between 0.25 and 0.25" in comparison_text(found)
+    assert "surely between 0.25 and 0.25" in comparison_text(found)
 
 
 def test_methods_share_the_callers_limits(monkeypatch):

@@ -114,3 +114,15 @@ def test_a_method_says_which_results_it_leaves_out():
     assert "no figures for single phases, the crew or objectives" in last["mocus"]
     assert "no figures for objectives" in last["matrix"]
     assert "no figures" not in last["enumeration"]
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_a_bridge_network_has_its_closed_form(method):
+    links = [("s", "x", "a"), ("s", "y", "b"), ("x", "y", "e"), ("x", "t", "c"), ("y", "t", "d")]
+    mission = Mission(
+        components=dict.fromkeys("abcde", phasebdd.Component(rate=0.1)),
+        blocks={"bridge": phasebdd.Network("s", "t", [phasebdd.Link(*link) for link in links])},
+        phases=[phasebdd.Phase(name, 1, needs="bridge") for name in ("out", "back")],
+    )
+    p = math.exp(-0.2)
+    assert METHODS[method](mission).reliability == pytest.approx(2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5)
