@@ -33,6 +33,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Write the model in another format, as one file that includes no other."""
+    from phasebdd.formats.native import format_of
     from phasebdd.formats.saving import save, writable_format
 
     kind = writable_format(out)
@@ -44,4 +45,5 @@ def command(
     if as_json:
         console.write_json({"out": out, "format": kind, "warnings": list(mission.warnings)})
     else:
-        console.tell(f"wrote {out}")
+        may_have_comments = format_of(models[0]) != "json"
+        console.tell(f"wrote {out}{', without any comments' * may_have_comments}")

@@ -9,7 +9,6 @@ from phasebdd.errors import ModelError
 from phasebdd.formats.document_reading import fields_of
 from phasebdd.formats.document_writing import document_of
 from phasebdd.formats.files import Files
-from phasebdd.formats.including import with_includes
 from phasebdd.model.findings import Findings
 from phasebdd.model.mission import Mission
 from phasebdd.model.validation import assemble
@@ -24,7 +23,16 @@ def mission_from_dict(document: Mapping[str, Any]) -> Mission:
     if not isinstance(document, Mapping):
         raise ModelError(f"a model is a mapping with keys such as 'phases', not {described(document)}")
     findings = Findings()
-    return assemble(with_includes(fields_of(document, findings), findings, Files(), ""), findings)
+    return mission_of(fields_of(document, findings), findings, Files(), "")
+
+
+def mission_of(fields: dict[str, Any], findings: Findings, files: Files, file: str) -> Mission:
+    """The mission with these fields and whatever they include. `file` is "" for a mapping."""
+    if "include" in fields or isinstance(fields.get("components"), str):
+        from phasebdd.formats.including import with_includes
+
+        fields = with_includes(fields, findings, files, file)
+    return assemble(fields, findings)
 
 
 def mission_to_dict(mission: Mission) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from phasebdd.model import mission as items
 
 FORMAT = 1
-"""The version of the format that this release writes, and the newest that it reads."""
+"""The newest version of the format that this release reads. A file that states none is in version 1."""
 
 MAX_FORMULA_DEPTH = 90
 MAX_NESTING = 200

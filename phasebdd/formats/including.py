@@ -29,9 +29,7 @@ _LEFT_BEHIND = ("phases", "aborts", "objectives", "criteria", "effectiveness")
 
 
 def with_includes(fields: dict[str, Any], findings: Findings, files: Files, file: str) -> dict[str, Any]:
-    """The fields with the definitions of every file that they include. `file` is "" for a mapping."""
-    if "include" not in fields and not isinstance(fields.get("components"), str):
-        return fields
+    """The fields with the definitions of every file that they include."""
     own = Piece(file, fields, findings)
     includer = _Includer(files)
     unwind(includer.follow(own))

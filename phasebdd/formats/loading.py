@@ -7,13 +7,12 @@ import os
 from collections.abc import Sequence
 
 from phasebdd.errors import Location, ModelError
+from phasebdd.formats.document import mission_of
 from phasebdd.formats.files import Files
-from phasebdd.formats.including import with_includes
 from phasebdd.formats.native import NATIVE, format_of, read_native
 from phasebdd.model.mission import Mission
 from phasebdd.model.quantities import parse_quantity
 from phasebdd.model.ranges import NOT_NEGATIVE
-from phasebdd.model.validation import assemble
 from phasebdd.model.wording import described, tidy
 
 _EXTENSIONS = ".yaml, .yml, .json, .toml, .xml (Open-PSA) or .dft (Galileo)"
@@ -46,7 +45,7 @@ def load_from(
             cause = f"{option} is for fault trees; a mission states its own structures and durations"
             raise ModelError(cause, Location(names[0]))
         fields, findings = read_native(names[0], files.read(names[0]))
-        return assemble(with_includes(fields, findings, files, names[0]), findings)
+        return mission_of(fields, findings, files, names[0])
     top, hours = None if top is None else tidy(str(top)), _hours(mission_time)
     if kind == "galileo":
         from phasebdd.formats.galileo import read_galileo

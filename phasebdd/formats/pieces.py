@@ -9,9 +9,10 @@ from typing import Any
 from phasebdd.errors import Location
 from phasebdd.formats.document_keys import DEFINITIONS
 from phasebdd.formats.rescaling import Rescaler
+from phasebdd.formats.sameness import same_definition
 from phasebdd.model.drafts import Vocabulary
 from phasebdd.model.findings import Findings
-from phasebdd.model.mission import CommonCause, Component, KeyPath, Origin
+from phasebdd.model.mission import KeyPath, Origin
 from phasebdd.model.quantities import hours_per
 from phasebdd.model.validation_fields import settle_fields
 from phasebdd.model.wording import quoted
@@ -92,19 +93,16 @@ def _agree_on_time(own: Piece, pieces: Sequence[Piece]) -> None:
 def _section(section: str, pieces: Sequence[Piece], origins: _Origins) -> dict[str, Any]:
     """Files may repeat a definition, and then share the thing; they may not contradict one another."""
     table: dict[str, Any] = {}
+    parameters = {name: value for p in pieces for name, value in p.fields.get("parameters", {}).items()}
     for piece in pieces:
         for name, item in piece.fields.get(section, {}).items():
             if name not in table:
                 table[name] = item
                 if piece is not pieces[0]:
                     origins.included[section, name] = piece.findings.origin
-            elif _meaning(item) != _meaning(table[name]):
+            elif not same_definition(item, table[name], parameters):
                 first = origins.locate((section, name)) or "the mission"
                 piece.findings.add((section, name), f"clashes with a different definition in {first}")
             elif getattr(item, "description", "") and not table[name].description:
-                table[name] = item
+                table[name] = replace(table[name], description=item.description)
     return table
-
-
-def _meaning(item: object) -> object:
-    return replace(item, description="") if isinstance(item, Component | CommonCause) else item

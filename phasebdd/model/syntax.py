@@ -16,7 +16,7 @@ MAX_BRACKET_DEPTH = 100_000
 
 _CLOSING_QUOTES = {'"': '"', "'": "'", "“": "”", "‘": "’"}
 _WORD = r"""[^\s(),&|!^~"'“”‘’]++"""
-_SMALL_TOKENS = rf"""{_WORD}|[(),!^~]|&&?|\|\|?|"(?:[^"]|"")*+"|'(?:[^']|'')*+'|“[^”]*+”|‘[^’]*+’|\S"""
+_SMALL_TOKENS = rf"""{_WORD}|[(),!^~]|&&?|\|\|?|"(?:[^"]|"")*+"|'(?:[^']|'')*+'|“[^“”]*+”|‘[^‘’]*+’|\S"""
 _SMALL_TOKEN = re.compile(_SMALL_TOKENS)
 # Large missions repeat the same votes of plain names in phase after phase, so such a vote is one token.
 _TOKEN = re.compile(r"[0-9]{1,9} of \([\w, .-]++\)|" + _SMALL_TOKENS)

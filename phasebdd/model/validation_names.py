@@ -21,6 +21,8 @@ THINGS = ("components", "blocks", "gates", "house_events")
 _DESCRIBED_APART = ("blocks", "gates", "house_events", "criteria", "parameters", "aborts")
 _OPERATORS = frozenset({"and", "or", "xor", "not", "vote", "true", "false"})
 _ENDS_OF_A_LONG_CYCLE = 6
+_MOST_UNKNOWN_NAMES = 100
+"""Of one expression; the rest are counted."""
 
 
 def check_names(mission: Mission, findings: Findings) -> None:
@@ -186,9 +188,14 @@ class _Names:
             met.difference_update(map(id, operations))
             for cause in filter(None, causes):
                 self.findings.add(path, cause)
-            for name in dict.fromkeys(unknown):
-                self.require(name, kind, path)
+            self._require_some(list(dict.fromkeys(unknown)), kind, path)
         return names
+
+    def _require_some(self, unknown: Sequence[str], kind: _Kind, path: KeyPath) -> None:
+        for name in unknown[:_MOST_UNKNOWN_NAMES]:
+            self.require(name, kind, path)
+        if len(unknown) > _MOST_UNKNOWN_NAMES and not self.findings.gaps.intersection(kind.sections):
+            self.findings.add(path, f"{len(unknown) - _MOST_UNKNOWN_NAMES:,} more names are unknown")
 
     def check_definitions(self) -> None:
         uses: dict[str, list[str]] = {}

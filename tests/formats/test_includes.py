@@ -16,8 +16,10 @@ TREE = """<opsa-mef><define-fault-tree name="cooling">
 </define-fault-tree></opsa-mef>"""
 DATA = """<opsa-mef><model-data>
 <define-parameter name="lambda"><float value="0.02"/></define-parameter>
-<define-basic-event name="pump"><exponential><float value="0.01"/><system-mission-time/></exponential></define-basic-event>
-<define-basic-event name="fan"><exponential><parameter name="lambda"/><system-mission-time/></exponential></define-basic-event>
+<define-basic-event name="pump">
+<exponential><float value="0.01"/><system-mission-time/></exponential></define-basic-event>
+<define-basic-event name="fan">
+<exponential><parameter name="lambda"/><system-mission-time/></exponential></define-basic-event>
 <define-basic-event name="diesel"><periodic-test><float value="1e-3"/><float value="720"/><float value="360"/>
 <system-mission-time/></periodic-test></define-basic-event>
 </model-data></opsa-mef>"""
@@ -43,20 +45,21 @@ def test_phases_share_the_events_of_included_trees(time_unit):
 def test_a_law_with_no_meaning_over_phases_is_refused_where_it_is_defined():
     mission = "include: [tree.xml, data.xml]\nphases: [{name: p, duration: 1, fails: untested}]"
     fault = only_fault(load_files, {"m.yaml": mission, "tree.xml": TREE, "data.xml": DATA})
-    assert fault.startswith("data.xml:5:")
+    assert fault.startswith("data.xml:7:")
     assert "diesel" in fault
 
 
 def test_native_files_bring_their_definitions_once_each_and_from_their_own_folder():
     files = {
         "m.yaml": "include: [lib/one.json, lib/two.toml]\nphases: [{name: p, duration: 1, needs: x and y}]",
-        "lib/one.json": '{"include": "base.yaml", "blocks": {"x": {"needs": "a or b", "description": "Pair"}}}',
+        "lib/one.json": '{"include": "base.yaml", "blocks": {"x": {"needs": "a", "description": "One"}}}',
         "lib/two.toml": 'include = ["base.yaml"]\ngates = {y = "a and b"}\nphases = [{name = "theirs"}]',
-        "lib/base.yaml": "components: {a: {rate: 1}, b: {rate: 1}}\ncommon_causes: {g: {members: [a, b], beta: 1}}",
+        "lib/base.yaml": "components: {a: {rate: 1}, b: {rate: 1}}\n"
+        "common_causes: {g: {members: [a, b], beta: 1}}",
     }
     mission = load_files(files)
     assert evaluate(mission).reliability == pytest.approx(math.exp(-1))
-    assert mission.descriptions == {("blocks", "x"): "Pair"}
+    assert mission.descriptions == {("blocks", "x"): "One"}
     assert mission.locate("components", "b").file.endswith("base.yaml")
     assert "not the file's 'phases'" in mission.warnings[0]
 
@@ -119,6 +122,29 @@ def test_a_fault_is_reported_in_the_file_that_has_it(files, place, cause):
     fault = only_fault(load_files, files)
     assert fault.startswith(place)
     assert cause in fault
+
+
+@pytest.mark.parametrize(
+    ("again", "is_the_same"),
+    [
+        ("components: {pump: {mtbf: 100, duty: 1, description: Feed}}", True),
+        ("components: {pump: {rate: r}, valve: {reliability: 0.9}}\nparameters: {r: 0.24 /day}", True),
+        ("gates: {dry: valve | pump}", True),
+        ("components: {pump: {rate: 0.01, phases: {p: {duty: 2}}}}", False),
+        ("components: {pump: {rate: 0.0100001}}", False),
+        ("components: {valve: {reliability: 0.1}}", False),
+        ("gates: {dry: valve & pump}", False),
+    ],
+)
+def test_a_definition_may_be_repeated_in_other_words(again, is_the_same):
+    files = {
+        "m.yaml": f"include: x.dft\nphases: [{{name: p, duration: 1, fails: dry}}]\n{again}",
+        "x.dft": GALILEO,
+    }
+    if is_the_same:
+        assert evaluate(load_files(files)).reliability == pytest.approx(0.9 * math.exp(-0.01), rel=1e-12)
+    else:
+        assert "clashes" in only_fault(load_files, files)
 
 
 def test_the_faults_of_several_files_come_together():

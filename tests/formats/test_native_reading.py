@@ -29,9 +29,12 @@ from tests.support import ROOT
 STORED = ROOT / "tests" / "formats" / "format-1"
 SYNTAXES = ["yaml", "json", "toml"]
 CLEAN = {
-    "yaml": "components:\n  pompé: {rate: 1e-3}\nphases:\n  - name: été\n    duration: 2 h\n    needs: pompé\n",
-    "json": '{"components": {"pompé": {"rate": 1e-3}},\n "phases": [{"name": "été", "duration": "2 h", "needs": "pompé"}]}',
-    "toml": '[components]\n"pompé" = {rate = 1e-3}\n[[phases]]\nname = "été"\nduration = "2 h"\nneeds = "pompé"\n',
+    "yaml": "components:\n  pompé: {rate: 1e-3}\n"
+    "phases:\n  - name: été\n    duration: 2 h\n    needs: pompé\n",
+    "json": '{"components": {"pompé": {"rate": 1e-3}},\n'
+    '"phases": [{"name": "été", "duration": "2 h", "needs": "pompé"}]}',
+    "toml": '[components]\n"pompé" = {rate = 1e-3}\n'
+    '[[phases]]\nname = "été"\nduration = "2 h"\nneeds = "pompé"\n',
 }
 SAVED = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),

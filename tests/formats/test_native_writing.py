@@ -145,7 +145,8 @@ def test_check_summarises_a_good_model(tmp_path, capsys):
     path = tmp_path / "m.yaml"
     path.write_text(
         "components: {a: {rate: 1}, spare: {}}\n"
-        "phases: [{name: p, duration: 1, needs: not a}, {name: q, duration: 5}, {name: r, duration: 2, after: p}]"
+        "phases: [{name: p, duration: 1, needs: not a}, {name: q, duration: 5},"
+        " {name: r, duration: 2, after: p}]"
     )
     assert run(["check", str(path), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)

@@ -47,7 +47,8 @@ def workbook(*rows, edit=lambda book: None, stored=b""):
         "name;rate (per million hours);duty\npompé;1,500;\n010;0,0205;0,5\n",
         "name;rate_fit;duty\npompé;1\u00a0500;-\n010;20,5;0,5\n",
         'name,rate,duty\npompé,"1,500.0 FIT"\n010,"20,5 FIT","0,5"\n',
-        "Parts, issue 3\nComponent\n\n,,\n COMPONENT , Failure Rate / h ,Duty Cycle (%)\n\npompé,1.5e-6\n,,\n010,2.05e-8,50\n",
+        "Parts, issue 3\nComponent\n\n,,\n COMPONENT , Failure Rate / h ,Duty Cycle (%)\n"
+        "\npompé,1.5e-6\n,,\n010,2.05e-8,50\n",
         "Item,Name,FIT,duty\n1,pompé,1500\nItem,Name,FIT,duty\n2,010,20.5,0.5\n",
         "name,rate,duty\n,[FIT],[-]\npompé,1500\n010,20.5,0.5\n",
         "name,rate,unit,duty\npompé,1.5,FPMH\n010,20.5,FIT,0.5\n",
@@ -58,7 +59,7 @@ def test_a_table_reads_the_same_however_it_was_saved(data):
 
 
 def test_every_law_has_a_column_and_the_rest_are_named_in_a_warning():
-    header = "Part number,name,MTBF (years),Weibull shape,Weibull scale,probability,phases.p.duty,Description,Supplier"
+    header = "Part number,name,MTBF (years),Shape,Scale,probability,phases.p.duty,Description,Supplier"
     mission = parts(f'{header}\n12.345,a,2,,,1%,3,"Two\nlines",Acme\n9,b,,1.5,1 day\n')
     assert mission.components == {
         "a": Component(mtbf=17520, probability=0.01, phases={"p": InPhase(duty=3)}, description="Two\nlines"),
