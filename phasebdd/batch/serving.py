@@ -31,6 +31,7 @@ def serve(parent: int) -> None:
     with suppress(ModelError):
         choose_kernel()
     gc.freeze()
+    gc.set_threshold(*supervision.GC_THRESHOLDS)
     at_rest = limits.resident_memory()
     evaluator = Evaluator(lambda: reply(os.getpid()))
     while True:

@@ -18,6 +18,9 @@ ONE_BLAS_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
+# At Python's own pace, looking for cycles takes a large share of the time to read a large model.
+GC_THRESHOLDS = (50_000, 20, 100)
+
 # The work gets this margin to stop by itself, which is tidier and keeps its process.
 _SPARE_SECONDS = 0.5
 _SPARE_MEMORY_SHARE = 0.1

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from phasebdd.batch.supervision import ONE_BLAS_THREAD
+from phasebdd.batch.supervision import GC_THRESHOLDS, ONE_BLAS_THREAD
 from phasebdd.cli import console, watchdog
 from phasebdd.cli.console import Status
 from phasebdd.errors import LimitError, ModelError
@@ -43,6 +43,7 @@ _UNWATCHED = ("batch", "example", "schema")
 def main() -> None:
     """Run the command line as the whole work of this process."""
     os.environ.update(ONE_BLAS_THREAD | dict(os.environ))
+    gc.set_threshold(*GC_THRESHOLDS)
     console.prepare_streams()
     if not os.environ.get("PHASEBDD_DEBUG"):
         # After a failure that has been explained, libraries fail again as they tidy up, with tracebacks.
