@@ -92,6 +92,7 @@ class CompiledMission:
                 checkpoint()
                 numbers = resolve(self.mission, _pick(columns, places))
                 fits = plan.fits(numbers)
+                fits[0] |= plan is not self._plan  # A spare plan was chosen for this very variant.
                 if fits.all():
                     yield places, self._solve(plan, numbers)
                     break

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+from dataclasses import dataclass, field, is_dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -165,14 +165,15 @@ def map_numbers(change: Callable[..., Number], first: Any, *others: Any) -> Any:
     """A result, or a part of one, with each number replaced by `change` of its twins in all the arguments."""
     if isinstance(first, float | np.ndarray):
         return change(first, *others)
+    if first is None or isinstance(first, str | int):
+        return first
+    if isinstance(first, tuple):
+        if first and isinstance(first[0], str):
+            return first
+        return tuple([map_numbers(change, *items) for items in zip(first, *others, strict=False)])
     if isinstance(first, Mapping):
-        return {key: map_numbers(change, item, *(o[key] for o in others)) for key, item in first.items()}
-    if isinstance(first, tuple) and not (first and isinstance(first[0], str)):
-        return tuple(map_numbers(change, *items) for items in zip(first, *others, strict=False))
-    if is_dataclass(first) and not isinstance(first, type):
-        parts = {f.name: [getattr(item, f.name) for item in (first, *others)] for f in fields(first)}
-        return replace(first, **{name: map_numbers(change, *items) for name, items in parts.items()})
-    return first
+        return {key: map_numbers(change, item, *[o[key] for o in others]) for key, item in first.items()}
+    return type(first)(**map_numbers(change, vars(first), *map(vars, others)))
 
 
 def _entries(part: Any) -> Iterator[tuple[Any, Any]]:

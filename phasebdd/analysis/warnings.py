@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import is_dataclass
 
 from phasebdd.engine.graph import AND, VARIABLE, VOTE, XOR, Graph
 from phasebdd.model.branches import expressions_of
-from phasebdd.model.changes import parameter_paths, value_at
 from phasebdd.model.expressions import Expression
 from phasebdd.model.mission import Mission, Phase
-from phasebdd.model.values import Calculation, Distribution, Value
+from phasebdd.model.values import Distribution
 from phasebdd.transform.structures import Structures
 
 ABORT_WAITS = (
@@ -100,11 +100,14 @@ def _with_all_working(graph: Graph) -> list[bool]:
 
 
 def _has_distributions(mission: Mission) -> bool:
-    pending: list[Value | None] = [value_at(mission, keys) for keys in parameter_paths(mission).values()]
+    pending: list[object] = [mission.parameters, mission.components, mission.phases, mission.aborts]
+    pending += [mission.objectives, mission.common_causes, mission.effectiveness]
     while pending:
-        value = pending.pop()
-        if isinstance(value, Distribution):
+        item = pending.pop()
+        if isinstance(item, Distribution):
             return True
-        if isinstance(value, Calculation):
-            pending.extend(value.arguments)
+        if is_dataclass(item):
+            item = vars(item)
+        parts = item.values() if isinstance(item, Mapping) else item if isinstance(item, tuple | list) else ()
+        pending += [part for part in parts if not isinstance(part, float | str | None)]
     return False
