@@ -55,7 +55,7 @@ def end_of_chain(chain: Chain, weights: Array, leaving: Array) -> Array:
             part = columns[start : start + width]
             by_state = solve(chain, weights[:, part][chain.kinds], leaving[:, part][chain.levels])
             np.add.at(mass, (chain.levels[:, None], part), by_state)
-    return mass
+    return np.minimum(mass, 1.0)
 
 
 def _terms(chain: Chain, jumps: float) -> int:

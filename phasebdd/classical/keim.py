@@ -17,7 +17,12 @@ from phasebdd.model.mission import Mission
 from phasebdd.model.resolving import resolve
 from phasebdd.model.values import Array
 
-APPROXIMATE = "Keim's closed form only approximates the effectiveness; --method bdd gives its exact value"
+APPROXIMATE = "Keim's closed form only approximates the effectiveness; --method bdd gives its exact value."
+OVERSHOOTS = (
+    "Keim's chances of ending on each structure add up to more than the mission's reliability, which is "
+    "impossible: the structures' failure rates are too far apart for his approximation."
+)
+_ROUNDING = 1e-12
 
 
 def keim(mission: Mission) -> Result:
@@ -34,14 +39,18 @@ def keim(mission: Mission) -> Result:
         usable, retained = _after_earlier_failures(roles, index)
         shares[name] = reached * usable
         value += reached * retained * roles.worth(index)
+    on_any = sum(shares.values(), np.zeros(1))
+    warnings = [*mission.warnings, APPROXIMATE]
+    if on_any.item() > holds.item() * (1 + _ROUNDING):
+        warnings.append(OVERSHOOTS)
     result = Result(
         method="keim",
         exact=False,
-        warnings=(*mission.warnings, APPROXIMATE),
+        warnings=tuple(warnings),
         reliability=holds,
         unreliability=fails,
         phases=(PhaseResult(mission.phases[0].name, holds, fails, fails),),
-        effectiveness=EffectivenessResult(value, shares, sum(shares.values(), np.zeros(1))),
+        effectiveness=EffectivenessResult(value, shares, on_any),
     )
     plain: Result = map_numbers(np.ndarray.item, result)
     return plain

@@ -60,6 +60,10 @@ def test_stiff_rates_keep_their_digits(fast, slow):
     assert shares(one_after_another(fast, slow, 0.0)) == pytest.approx(expected, rel=1e-11, abs=0)
 
 
+def test_a_structure_that_cannot_fail_is_certain():
+    assert shares(one_after_another(0.0, 1.0)) == [1.0, 0.0]
+
+
 def test_a_stiff_chain_too_large_to_square_is_stepped(monkeypatch):
     squared = shares(tangled(4, first_rate=2000.0))
     monkeypatch.setattr(uniformisation, "MOST_DENSE_STATES", 0)

@@ -67,6 +67,16 @@ def test_it_is_exact_for_two_structures_with_no_critical_lists(second):
     assert keim(document).effectiveness.value == pytest.approx(exact.value, rel=1e-12)
 
 
+def test_chances_that_add_up_to_too_much_get_a_warning():
+    document = three_structures(third_rate=0.0)
+    document["components"]["a"]["rate"] = 1.0
+    document["components"]["c"]["rate"] = 0.001
+    result = keim(document)
+    assert result.effectiveness.reliability > 1
+    assert "impossible" in result.warnings[-1]
+    assert len(keim(three_structures(third_rate=0.5)).warnings) == 1
+
+
 def test_hot_standby_is_refused():
     with pytest.raises(phasebdd.ModelError, match="standby: cold"):
         phasebdd.evaluate(phasebdd.load(MODELS / "patrol-aircraft-hot.yaml"), method="keim")
