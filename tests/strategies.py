@@ -190,7 +190,7 @@ class _Writer:
         if not (self.maybe("extremes") and self.maybe()):
             phase[self.pick(("needs", "fails"))] = self.expression(self.names)
         if self.maybe("steps"):
-            phase["steps"] = self.pick((2, 4) if "branches" in self.features else (2, 3))
+            phase["steps"] = self.pick((2, 4) if "branches" in self.features else (2, 3, 6))
         if self.maybe("laws") and self.maybe():
             phase["stress"] = self.pick(_DUTIES)
         return phase
