@@ -24,6 +24,8 @@ from phasebdd.engine.zbdd_cudd import CuddZbdd, has_zdds
 from phasebdd.limits import checkpoint
 
 _FEWEST_NODES_FOR_CUDD = 200
+_MOST_LEVELS_FOR_CUDD = 20_000
+"""CUDD recurses once for each level, on the stack of the calling thread."""
 _NODES_BETWEEN_CHECKPOINTS = 64
 
 
@@ -131,9 +133,11 @@ def _literals_in_use(diagram: Diagram, turned: _Turned) -> Indices:
 
 
 def _solve_piece(rows: list[list[int]], roots: Sequence[int], kernel: str, convex: bool) -> Listing:
-    library = cudd_library() if convex and kernel == "cudd" and len(rows) >= _FEWEST_NODES_FOR_CUDD else None
+    levels = max(row[1] for row in rows) + 1
+    suits_cudd = convex and len(rows) >= _FEWEST_NODES_FOR_CUDD and levels <= _MOST_LEVELS_FOR_CUDD
+    library = cudd_library() if suits_cudd and kernel == "cudd" else None
     if library is not None and has_zdds(library):
-        with closing(CuddZbdd(library, max(row[1] for row in rows) + 1, len(rows))) as fast:
+        with closing(CuddZbdd(library, levels, len(rows))) as fast:
             return _solve(fast, fast.difference, rows, roots)
     plain = Zbdd()
     return _solve(plain, plain.difference if convex else plain.without, rows, roots)
