@@ -43,6 +43,14 @@ def default_max_memory() -> int:
     return int(min([_physical_memory(), *container_limits()]) * DEFAULT_MEMORY_SHARE)
 
 
+def _limit_for_this_process() -> int:
+    """The default limit, unless the program that uses the library already holds most of that."""
+    usual, held = default_max_memory(), resident_memory()
+    if held < usual * DEFAULT_MEMORY_SHARE:
+        return usual
+    return int(held + (usual / DEFAULT_MEMORY_SHARE - held) * DEFAULT_MEMORY_SHARE)
+
+
 def _physical_memory() -> int:
     if sys.platform == "linux":
         return os.sysconf("SC_PHYS_PAGES") * mmap.PAGESIZE
@@ -106,7 +114,7 @@ _budget: ContextVar[Budget | None] = ContextVar("budget", default=None)
 
 def current_budget() -> Budget:
     """The budget of the innermost `limited`, or the default one."""
-    return _budget.get() or Budget(math.inf, math.inf, default_max_memory())
+    return _budget.get() or Budget(math.inf, math.inf, _limit_for_this_process())
 
 
 def checkpoint() -> None:
@@ -136,7 +144,7 @@ def limited(
             raise ModelError(f"{name} must be a number above 0, not {value!r}")
     outer = _budget.get()
     if outer is None:
-        outer = Budget(math.inf, math.inf, max_memory or default_max_memory())
+        outer = Budget(math.inf, math.inf, max_memory or _limit_for_this_process())
     budget = Budget(
         outer.timeout,
         outer.deadline,

@@ -14,6 +14,7 @@ from phasebdd import (
     at_least,
     evaluate,
     evaluation,
+    limits,
     names,
 )
 from phasebdd.model import expressions
@@ -105,3 +106,9 @@ def test_every_public_name_exists_and_is_documented():
 def test_docstring_examples(module):
     outcome = doctest.testmod(module)
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
+
+
+def test_a_large_host_program_leaves_the_default_limit_some_room(monkeypatch):
+    monkeypatch.setattr(limits, "default_max_memory", lambda: int(0.8 * limits.resident_memory()))
+    with phasebdd.limited() as budget:
+        assert 0.2 < budget.bytes_left() / limits.resident_memory() < 0.4
