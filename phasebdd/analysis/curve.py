@@ -127,7 +127,7 @@ def phase_spans(mission: Mission, numbers: Numbers) -> list[Span]:
 
 
 def _times(at: Iterable[float | str], time_unit: str, end: float) -> list[float]:
-    times = []
+    times: list[float] = []
     for item in at if isinstance(at, Iterable) and not isinstance(at, str) else [at]:
         time = parse_quantity(item, "duration", time_unit) if isinstance(item, str) else item
         if not (isinstance(time, Real) and 0 <= float(time) <= end * (1 + _ROUNDING)):

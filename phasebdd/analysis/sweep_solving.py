@@ -54,7 +54,7 @@ def read_target(text: str, figures: Collection[str]) -> Target:
 def scan_points(values: Array) -> Array:
     """The sweep's own values and many more between them, so that crossings close together are seen."""
     low, high = float(values.min()), float(values.max())
-    geometric = np.geomspace(low, high, _SCAN_POINTS) if low > 0 else []
+    geometric = np.geomspace(low, high, _SCAN_POINTS) if low > 0 else values
     return np.unique(np.concatenate([values, np.linspace(low, high, _SCAN_POINTS), geometric]))
 
 

@@ -128,13 +128,16 @@ def _sobol(dimensions: int, size: int, generator: np.random.Generator) -> Array:
     if dimensions > Sobol.MAXDIM:
         raise ModelError(f"Sobol samples cover at most {Sobol.MAXDIM:,} distributions; use the sampler lhs")
     points = Sobol(dimensions, bits=_SOBOL_BITS, rng=generator).random_base2((size - 1).bit_length())
+    # Some pairs of dimensions move together, so each design deals them out anew, lest one pass for a driver.
+    dealt: Array = points[:size].T[generator.permutation(dimensions)]
     # The middle of each cell of the grid, since a chance of 0 has no finite quantile.
-    return np.ascontiguousarray(points[:size].T) + 0.5 ** (_SOBOL_BITS + 1)
+    return np.ascontiguousarray(dealt) + 0.5 ** (_SOBOL_BITS + 1)
 
 
 def _latin_hypercube(dimensions: int, size: int, generator: np.random.Generator) -> Array:
     strata = generator.permuted(np.tile(np.arange(size), (dimensions, 1)), axis=1)
-    return np.clip((strata + generator.random(strata.shape)) / size, 1e-16, 1 - 1e-16)
+    chances: Array = (strata + generator.random(strata.shape)) / size
+    return np.clip(chances, 1e-16, 1 - 1e-16)
 
 
 _SAMPLERS: Mapping[str, Callable[[int, int, np.random.Generator], Array]] = {

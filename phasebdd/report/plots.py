@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import matplotlib
 import numpy as np
@@ -14,9 +14,8 @@ from matplotlib.figure import Figure
 from phasebdd.analysis.curve import Curve
 from phasebdd.analysis.sweep import Sweep
 from phasebdd.analysis.uncertainty import Uncertainty
-from phasebdd.report.drawing.chart import band_title, phase_bands, vertical_scale
+from phasebdd.report.drawing.chart import band_title, laid_out, phase_bands, vertical_scale
 from phasebdd.report.drawing.svg import shortened
-from phasebdd.report.drawing.time_axis import TimeAxis
 from phasebdd.report.terminal import number
 from phasebdd.report.terminal_studies import MOST_DRIVERS, axis_title
 
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
     from phasebdd.model.values import Array
 
 _BLUE, _RUST, _GREY, _BAND = "#24588c", "#b4532a", "#5b6672", "#f1f4f7"
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a name may hold dollar signs
     "text.usetex": False,
     "svg.fonttype": "none",
@@ -66,7 +65,7 @@ def plot(study: Curve | Sweep | Uncertainty, kind: str, title: str) -> bytes:
 
 
 def _curve(axes: Axes, curve: Curve) -> None:
-    axis, scale = TimeAxis.showing(curve.spans), vertical_scale(curve)
+    (curve, axis), scale = laid_out(curve), vertical_scale(curve)
     for place, (name, left, right) in enumerate(phase_bands(curve, axis)):
         if place % 2:
             axes.axvspan(left, right, color=_BAND, linewidth=0, zorder=0)
@@ -84,10 +83,11 @@ def _curve(axes: Axes, curve: Curve) -> None:
     axes.set_yscale("log" if scale.log else "linear")
     axes.set_yticks(scale.ticks, [number(tick, 3) for tick in scale.ticks])
     axes.minorticks_off()
-    axes.set_xticks(*zip(*axis.ticks(_LETTERS_ACROSS), strict=True))
+    ticks = axis.ticks(_LETTERS_ACROSS)
+    axes.set_xticks([place for place, _ in ticks], [label for _, label in ticks])
     axes.grid(axis="x", visible=False)
     axes.set(
-        xlabel=f"Time ({curve.time_unit})" + ("" if axis.is_to_scale else ", not to scale"),
+        xlabel=axis.title(curve.time_unit).capitalize(),
         ylabel="Unreliability",
         xlim=(-0.004, 1.004),
         ylim=(scale.ticks[0], scale.ticks[-1]),
@@ -166,7 +166,7 @@ def _uncertainty(figure: Figure, study: Uncertainty) -> None:
     shares.grid(axis="y", visible=False)
 
 
-def _plain_tick(value: float, _: int) -> str:
+def _plain_tick(value: float, _: float) -> str:
     return number(value, 13)
 
 
@@ -175,7 +175,7 @@ def _use_log(axes: Axes, direction: str) -> None:
     axes.set(**{f"{direction}scale": "log"})
     axis = axes.xaxis if direction == "x" else axes.yaxis
 
-    def between_decades(value: float, _: int) -> str:
+    def between_decades(value: float, _: float) -> str:
         low, high = sorted(axis.get_view_interval())
         is_named = high < 3 * low or (high < 100 * low and f"{value:.0e}"[0] in "25")
         return number(value, 3) if is_named else ""

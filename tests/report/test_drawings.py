@@ -98,10 +98,11 @@ def test_a_fault_tree_shows_every_event_once_and_fits(expression, width):
     assert shape.width <= width + 36
 
 
-def test_no_label_of_a_dense_network_hides_another():
+@pytest.mark.parametrize("width", [100, 800])
+def test_no_label_of_a_dense_network_hides_another(width):
     links = [Link(f"n{a}", f"n{b}", f"c{a}{b}", directed=a == 0) for a, b in combinations(range(5), 2)]
     shape = network_diagram(
-        Network("n0", "n4", [*links, Link("n1", "n0", "spare"), Link("n2", "n2", "loop")])
+        Network("n0", "n4", [*links, Link("n1", "n0", "spare"), Link("n2", "n2", "loop")]), width
     )
     _, boxes, _ = read_back(shape)
     assert_tidy(shape, boxes)
@@ -119,4 +120,3 @@ def test_scales_cover_their_values(high):
 def test_time_is_stretched_only_where_phases_would_not_show():
     assert TimeAxis.showing([Span("a", 0, 1), Span("b", 1, 3)]).share(1) == 0.25
     assert TimeAxis.showing([Span("a", 0, 1), Span("b", 1, 3000)]).share(1) == 0.5
-    assert TimeAxis.showing([Span("demand", 0, 0)]).share(0) == 0

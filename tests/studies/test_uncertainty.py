@@ -98,6 +98,19 @@ def test_shares_are_first_order_sobol_indices():
     assert found.drivers[-1].share == 0
 
 
+def test_outliers_make_no_driver_of_a_parameter_that_does_not_matter():
+    components = {
+        name: {"probability": lognormal(1e-6, 10)} for name in ("a", *(f"x{i}" for i in range(100)))
+    }
+    found = uncertainty(mission(components, "a"))
+    assert [driver.parameter for driver in found.drivers if driver.share] == ["a.probability"]
+
+
+def test_a_reliability_too_near_one_gets_a_warning():
+    found = uncertainty(mission({"a": {"probability": lognormal(1e-18)}}, "a"), of="reliability", samples=16)
+    assert "study 'unreliability' instead" in found.warnings[0]
+
+
 def test_a_driver_shows_even_where_it_has_no_correlation():
     model = mission({name: {"probability": "q"} for name in "ab"}, "a xor b", parameters={"q": ANYWHERE})
     (driver,) = uncertainty(model).drivers

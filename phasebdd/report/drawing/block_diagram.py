@@ -90,7 +90,8 @@ def _row(blocks: Sequence[_Block]) -> _Block:
         tops.append(path - block.entry)
         path = tops[-1] + block.exit
     entry = -min(tops)
-    content, left = [], 0.0
+    content: list[str] = []
+    left = 0.0
     for block, top in zip(blocks, tops, strict=True):
         if content:
             y = entry + top + block.entry

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 
-from phasebdd.analysis.curve import Curve
+import numpy as np
+
+from phasebdd.analysis.curve import Curve, Span
 from phasebdd.report.drawing.scales import Scale, is_wide_ranging, linear_scale, log_scale
 from phasebdd.report.drawing.svg import element, fluid_picture, percent, shortened, text, tooltip
 from phasebdd.report.drawing.time_axis import LETTERS_ACROSS, TimeAxis
@@ -12,6 +15,21 @@ from phasebdd.report.terminal import number
 
 _TOP, _HEIGHT = 26, 250
 _BOTTOM = _TOP + _HEIGHT
+
+
+def laid_out(curve: Curve) -> tuple[Curve, TimeAxis]:
+    """The curve and its axis. One that takes no time becomes a staircase, with a step for each phase."""
+    if any(span.duration for span in curve.spans):
+        return curve, TimeAxis.showing(curve.spans)
+    places = {span.name: float(place) for place, span in enumerate(curve.spans)}
+    stairs = replace(
+        curve,
+        time=np.array([place + edge for place in places.values() for edge in (0, 1)]),
+        unreliability=np.repeat(curve.unreliability, 2),
+        jumps=tuple(replace(jump, time=places[jump.phase]) for jump in curve.jumps),
+        spans=tuple(Span(name, place, 1.0) for name, place in places.items()),
+    )
+    return stairs, TimeAxis((0.0, len(places)), is_timeless=True)
 
 
 def vertical_scale(curve: Curve) -> Scale:
@@ -36,7 +54,7 @@ def phase_bands(curve: Curve, axis: TimeAxis) -> list[tuple[str, float, float]]:
 
 def band_title(name: str, room: float) -> str:
     """As much of the name as fits in so many letters, if that is enough to know it by."""
-    return shortened(name, int(room)) if room >= min(len(name), 6) else ""
+    return shortened(name, int(room)) if room >= min(len(name), 10) else ""
 
 
 def curve_chart(curve: Curve, axis: TimeAxis, scale: Scale) -> str:

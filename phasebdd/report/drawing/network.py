@@ -1,4 +1,4 @@
-"""A network from its source on the left to its sink on the right, with what each link and node needs."""
+"""A network, with what each link and node needs. Nodes stand in layers by their distance from the source."""
 
 from __future__ import annotations
 
@@ -45,9 +45,16 @@ class _Arc:
         return (1 - along) ** 2 * self.start + 2 * along * (1 - along) * self.control + along**2 * self.end
 
 
-def network_diagram(network: Network) -> Shape:
-    """Nodes stand in columns by their distance from the source, and links bend to keep clear of them."""
-    nodes = _node_boxes(network)
+def network_diagram(network: Network, width: float) -> Shape:
+    """From left to right if that fits `width`, or is at least narrower than from the top down."""
+    across = _diagram(network, _in_columns(network))
+    if across.width <= width:
+        return across
+    return min(across, _diagram(network, _in_rows(network)), key=lambda shape: shape.width)
+
+
+def _diagram(network: Network, nodes: dict[str, _Box]) -> Shape:
+    """Links bend to keep clear of the nodes and of each other's labels."""
     taken, arcs, lines, tags = list(nodes.values()), set[frozenset[_Point]](), [], []
     for link in network.links:
         if link.start == link.end:
@@ -67,36 +74,53 @@ def network_diagram(network: Network) -> Shape:
     return Shape(width, height, Shape(width, height, "".join(lines + tags)).at(-left, -top))
 
 
-def _node_boxes(network: Network) -> dict[str, _Box]:
-    gap = max((text_width(_label(link)) for link in network.links), default=0) + 52
+def _in_columns(network: Network) -> dict[str, _Box]:
     boxes, left = {}, 0.0
-    for column in _columns(network):
-        widths = [max(text_width(_title(network, node)) + 12, _NODE_HEIGHT) for node in column]
-        for row, (node, width) in enumerate(zip(column, widths, strict=True)):
-            centre = complex(left + max(widths) / 2, _RISE * (row - (len(column) - 1) / 2))
+    for layer in _layers(network):
+        widths = [_node_width(network, node) for node in layer]
+        for row, (node, width) in enumerate(zip(layer, widths, strict=True)):
+            centre = complex(left + max(widths) / 2, _RISE * (row - (len(layer) - 1) / 2))
             boxes[node] = _Box(centre, width, _NODE_HEIGHT)
-        left += max(widths) + gap
+        left += max(widths) + _longest_label(network, layer) + 44
     return boxes
 
 
-def _columns(network: Network) -> list[list[str]]:
+def _in_rows(network: Network) -> dict[str, _Box]:
+    boxes = {}
+    for row, layer in enumerate(_layers(network)):
+        widths = [_node_width(network, node) for node in layer]
+        step = max(widths) + _longest_label(network, layer) + 36
+        for column, (node, width) in enumerate(zip(layer, widths, strict=True)):
+            boxes[node] = _Box(
+                complex(step * (column - (len(layer) - 1) / 2), _RISE * row), width, _NODE_HEIGHT
+            )
+    return boxes
+
+
+def _node_width(network: Network, node: str) -> float:
+    return max(text_width(_title(network, node)) + 12, _NODE_HEIGHT)
+
+
+def _longest_label(network: Network, layer: Sequence[str]) -> float:
+    touching = (link for link in network.links if link.start in layer or link.end in layer)
+    return max((text_width(_label(link)) for link in touching), default=0)
+
+
+def _layers(network: Network) -> list[list[str]]:
     neighbours: dict[str, list[str]] = {node: [] for node in (network.source, network.sink, *network.nodes)}
     for link in network.links:
         neighbours.setdefault(link.start, []).append(link.end)
         neighbours.setdefault(link.end, []).append(link.start)
-    columns, seen = [[network.source]], {network.source, network.sink}
-    for column in columns:  # it grows meanwhile
-        reached = list(
-            dict.fromkeys(near for node in column for near in neighbours[node] if near not in seen)
-        )
+    layers, seen = [[network.source]], {network.source}
+    for layer in layers:  # it grows meanwhile
+        reached = list(dict.fromkeys(near for node in layer for near in neighbours[node] if near not in seen))
         seen.update(reached)
-        rows = {node: row for row, node in enumerate(column)}
-        reached.sort(key=lambda node: fmean(rows[near] for near in neighbours[node] if near in rows))
+        places = {node: place for place, node in enumerate(layer)}
+        reached.sort(key=lambda node: fmean(places[near] for near in neighbours[node] if near in places))
         if reached:
-            columns.append(reached)
-    sink = [network.sink] if network.sink != network.source else []
+            layers.append(reached)
     beyond = [node for node in neighbours if node not in seen]
-    return [column for column in (*columns, sink, beyond) if column]
+    return [*layers, beyond] if beyond else layers
 
 
 def _route(

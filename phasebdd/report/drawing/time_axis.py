@@ -14,9 +14,9 @@ from phasebdd.report.drawing.svg import percent, text
 from phasebdd.report.terminal import number
 
 LETTERS_ACROSS = {"wide": 115, "narrow": 42}
-UNEVEN = "Time is not to scale: the moments at which phases start and end are drawn equally far apart."
+UNEVEN = "The moments at which phases start and end are drawn equally far apart."
 
-_LEAST_VISIBLE_SHARE = 0.015
+_LEAST_VISIBLE_SHARE = 0.0125
 _MOST_EVEN_STRETCHES = 40
 _ROUNDING = 1e-12
 
@@ -26,17 +26,19 @@ class TimeAxis:
     """`moments` stand equally far apart. An axis that is to scale has only its two ends."""
 
     moments: Sequence[float]
+    is_timeless: bool = False
+    """For a mission that takes no time, it counts the phases."""
 
     @classmethod
     def to_scale(cls, spans: Sequence[Span]) -> TimeAxis:
-        return cls((0.0, max(span.end for span in spans) or 1.0))
+        return cls((0.0, max(span.end for span in spans)))
 
     @classmethod
     def showing(cls, spans: Sequence[Span]) -> TimeAxis:
         """To scale, unless a good part of the phases would then be too short to see."""
         times = sorted({time for span in spans for time in (span.start, span.end)})
         moments = [0.0, *(later for earlier, later in pairwise(times) if later > earlier * (1 + _ROUNDING))]
-        hidden = np.count_nonzero(np.diff(moments) < _LEAST_VISIBLE_SHARE * moments[-1])
+        hidden = int(np.count_nonzero(np.diff(moments) < _LEAST_VISIBLE_SHARE * moments[-1]))
         stretches = len(moments) - 1
         return cls(moments) if 0 < stretches <= min(3 * hidden, _MOST_EVEN_STRETCHES) else cls.to_scale(spans)
 
@@ -50,6 +52,8 @@ class TimeAxis:
 
     def ticks(self, letters: int) -> list[tuple[float, str]]:
         """Places with their labels, for an axis that is so many letters wide."""
+        if self.is_timeless:
+            return []
         if self.is_to_scale:
             stride = round_stride(self.moments[1], min(letters // 7, 10))
             times = [stride * step for step in range(int(self.moments[1] / stride + 1e-9) + 1)]
@@ -58,6 +62,11 @@ class TimeAxis:
         room = max(len(label) for _, label in labels) + 1
         return labels[:: room * (len(labels) - 1) // letters + 1]
 
+    def title(self, unit: str) -> str:
+        if self.is_timeless:
+            return "the phases in turn; none takes any time"
+        return f"time ({unit})" + ("" if self.is_to_scale else ", not to scale")
+
     def labels(self, y: float, unit: str) -> str:
         """The ticks as SVG, for a wide screen and for a narrow one."""
         ticks = (
@@ -65,4 +74,4 @@ class TimeAxis:
             for screen, letters in LETTERS_ACROSS.items()
             for place, label in self.ticks(letters)
         )
-        return "".join(ticks) + text("100%", y + 33, f"time ({unit})", "tick", "end")
+        return "".join(ticks) + text("100%", y + 33, self.title(unit), "tick", "end")

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from phasebdd.analysis.curve import Span
 from phasebdd.report.drawing.svg import element, fluid_picture, percent, shortened, text, tooltip
 from phasebdd.report.drawing.time_axis import LETTERS_ACROSS, TimeAxis
-from phasebdd.report.terminal import number
 
 _ROW, _BAR = 22, 15
 
@@ -27,7 +26,7 @@ def timeline(spans: Sequence[Span], predecessors: Mapping[str, str | None], axis
         x, y, before = percent(left), heights[span.name], predecessors[span.name]
         if before is not None:
             lines.append(element("line", style="link", x1=x, x2=x, y1=heights[before], y2=y))
-        words = tooltip(f"{span.name}: {number(span.start)} to {number(span.end)} {unit}")
+        words = tooltip(span.name)
         if span.duration:
             bars.append(
                 element("rect", words, "phase", x=x, y=y - _BAR / 2, width=percent(right - left), height=_BAR)

@@ -45,7 +45,10 @@ def _about_components(mission: Mission) -> Iterator[str]:
     if any(phase.renews for phase in phases):
         yield "A renewed component is as good as new, whether or not the old one had failed."
     if mission.effectiveness is not None and mission.effectiveness.standby == "cold":
-        yield "In cold standby a major component ages only while it is in use, and switching never fails."
+        yield (
+            "In cold standby a major component ages only while it is in use, and switching never fails. "
+            "The effectiveness is the exact solution of that Markov process."
+        )
     else:
         yield "A component ages by duration, duty and stress in every phase, even one that does not need it."
 
@@ -61,6 +64,6 @@ def _about_phases(mission: Mission, result: Result) -> Iterator[str]:
         start = "at the check that finds the failure" if result.exact else "at the moment of failure"
         yield f"An abort starts {start}, with every component as it then is."
     yield (
-        "The probabilities come from a binary decision diagram of the whole mission. No cut set is dropped, "
+        "Reliabilities come from a binary decision diagram of the whole mission. No cut set is dropped, "
         "no rare-event approximation is made, and small probabilities keep their relative precision."
     )

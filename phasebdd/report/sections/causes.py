@@ -11,7 +11,7 @@ from phasebdd.analysis.uncertainty import uncertainty
 from phasebdd.model.mission import Mission
 from phasebdd.model.wording import listed
 from phasebdd.report.sections.content import Paragraph, Section, Table, percentage
-from phasebdd.report.terminal import number
+from phasebdd.report.terminal import count, number
 from phasebdd.report.terminal_cutsets import amount
 from phasebdd.report.terminal_studies import MOST_DRIVERS, spread_rows
 
@@ -27,8 +27,8 @@ def add_importance(section: Section, mission: Mission, result: Result) -> None:
         "were failed throughout. Birnbaum is the difference between those two extremes. Fussell–Vesely is "
         "the chance that the component has failed, given that the mission has."
     )
-    ranking = importance(mission)
-    _add_ranking(section, ranking, "The mission's unreliability" if result.crew else "")
+    ranking, stated = importance(mission), mission.effectiveness
+    _add_ranking(section, ranking, "The mission's unreliability" if result.crew or stated else "")
     for name, measures in list(ranking.importance.items())[:1]:
         if measures.criticality is not None and measures.criticality > 0.001:
             section.findings.append(
@@ -38,6 +38,8 @@ def add_importance(section: Section, mission: Mission, result: Result) -> None:
     if result.crew:
         waits = "" if result.exact else ", with aborts that wait for the check"
         _add_ranking(section, importance(mission, of="crew.lost"), f"The loss of the crew{waits}")
+    if stated is not None and not (stated.standby == "cold" and mission.common_causes):
+        _add_ranking(section, importance(mission, of="effectiveness"), "The shortfall from the best score")
 
 
 def _add_ranking(section: Section, ranking: Importance, heading: str) -> None:
@@ -46,9 +48,16 @@ def _add_ranking(section: Section, ranking: Importance, heading: str) -> None:
     for noun, items in (("component", ranking.importance), ("common cause", ranking.common_causes)):
         if items:
             _add_measures(section, noun, items)
+    if any(min(m.birnbaum, m.criticality or 0) < 0 for m in ranking.importance.values()):
+        section.add(
+            Paragraph("A negative figure means that the component's failure lowers this risk.", "aside")
+        )
 
 
 def _add_measures(section: Section, noun: str, items: Mapping[str, Measures]) -> None:
+    telling = [
+        (name, measures) for name, measures in items.items() if measures.birnbaum or measures.criticality
+    ]
     rows = [
         (
             name,
@@ -62,15 +71,21 @@ def _add_measures(section: Section, noun: str, items: Mapping[str, Measures]) ->
             else "",
             "" if measures.fussell_vesely is None else measures.fussell_vesely,
         )
-        for name, measures in list(items.items())[:_MOST_RANKED]
+        for name, measures in telling[:_MOST_RANKED]
     ]
     numbers = [("Birnbaum", "risk"), ("RAW", "number"), ("RRW", "number"), ("Fussell–Vesely", "risk")]
     section.add(
         Table([(noun.capitalize(), "name"), ("Criticality", "bar"), *numbers], rows).without_empty_columns()
     )
-    if len(items) > len(rows):
+    if len(telling) > len(rows):
         section.add(
             Paragraph(f"These are the {len(rows)} most critical of the {len(items):,} {noun}s.", "aside")
+        )
+    elif len(items) > len(rows):
+        section.add(
+            Paragraph(
+                f"Not listed, for having no effect on it: {count(len(items) - len(rows), noun)}.", "aside"
+            )
         )
 
 

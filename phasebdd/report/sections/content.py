@@ -129,7 +129,7 @@ def share_of(part: Number, whole: Number) -> float:
 def percentage(share: float) -> str:
     """Never 0% or 100% for what is only nearly so."""
     if 0 < abs(share) < 0.0005:
-        return "< 0.1%"
+        return "< 0.1%" if share > 0 else "> -0.1%"
     return "> 99.9%" if 0.9995 <= share < 1 else f"{100 * share:.1f}%".replace("100.0", "100")
 
 

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import reduce
-from operator import getitem
 from typing import Any
 
 from phasebdd.formats.document_writing import document_of
 from phasebdd.model.changes import parameter_paths, value_at
 from phasebdd.model.laws import Numbers
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import KeyPath, Mission
 from phasebdd.model.resolving import Calculator
 from phasebdd.model.values import Calculation, Distribution, Parameter
 from phasebdd.report.sections.content import Section, Table
@@ -62,6 +60,7 @@ def inputs_section(mission: Mission, numbers: Numbers) -> Section:
         events = section.first(list(mission.house_events.items()), _MOST_OTHERS, "house event")
         states = [(name, "has occurred" if state else "has not occurred") for name, state in events]
         section.add(Table([("House event", "name"), ("Unless a phase says otherwise", "text")], states))
+    _add_descriptions(section, mission)
     return section
 
 
@@ -92,7 +91,7 @@ def _add_components(section: Section, mission: Mission, stated: Mapping[str, Any
 def _add_other_values(section: Section, mission: Mission, document: Mapping[str, Any]) -> None:
     """Durations and the like stand elsewhere as numbers, which hides any that the model works out."""
     rows = [
-        (path, _spelt(reduce(getitem, keys, document)))
+        (path, _spelt(_stated_at(document, keys)))
         for path, keys in parameter_paths(mission).items()
         if keys[0] not in ("components", "parameters")
         and isinstance(value_at(mission, keys), Parameter | Calculation | Distribution)
@@ -101,6 +100,23 @@ def _add_other_values(section: Section, mission: Mission, document: Mapping[str,
         section.add_heading("Other values that are not plain numbers")
         section.add(
             Table([("Value", "name"), ("Stated as", "code")], section.first(rows, _MOST_OTHERS, "value"))
+        )
+
+
+def _stated_at(item: Any, keys: KeyPath) -> Any:
+    for key in keys:
+        item = item[key]
+    return item
+
+
+def _add_descriptions(section: Section, mission: Mission) -> None:
+    rows = [(name, text) for (kind, name), text in mission.descriptions.items() if kind != "parameters"]
+    if rows:
+        section.add_heading("What the other names stand for")
+        section.add(
+            Table(
+                [("Name", "name"), ("Description", "text")], section.first(rows, _MOST_OTHERS, "description")
+            )
         )
 
 

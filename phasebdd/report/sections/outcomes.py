@@ -130,7 +130,7 @@ def effectiveness_section(stated: Effectiveness, numbers: Numbers, found: Effect
         (
             structure.name,
             str(structure.needs),
-            ", ".join(f"{name} × {number(float(f))}" for name, f in numbers.factors[structure.name].items()),
+            ", ".join(f"{name}×{number(float(f))}" for name, f in numbers.factors[structure.name].items()),
             ", ".join(structure.critical),
             number(float(numbers.structure_values[structure.name])),
             chance(found.structures[structure.name]),

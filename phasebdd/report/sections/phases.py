@@ -11,7 +11,7 @@ from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.quantities import Quantity
 from phasebdd.model.wording import listed
-from phasebdd.report.drawing.chart import curve_chart, vertical_scale
+from phasebdd.report.drawing.chart import curve_chart, laid_out, vertical_scale
 from phasebdd.report.drawing.time_axis import UNEVEN, TimeAxis
 from phasebdd.report.drawing.timeline import timeline
 from phasebdd.report.sections.content import Picture, Section, Table, chance, percentage, share_of
@@ -26,7 +26,7 @@ _MOST_JUMPS = 20
 def phases_section(mission: Mission, numbers: Numbers) -> Section:
     section = Section("phases", "Phases")
     spans, unit = phase_spans(mission, numbers), mission.time_unit
-    length = f"{number(max(span.end for span in spans))} {unit}"
+    length = _lasting(max(span.end for span in spans), unit)
     if mission.has_branches:
         branches = len(spans) + 1 - len(set(mission.predecessors.values()))
         section.add(
@@ -36,11 +36,7 @@ def phases_section(mission: Mission, numbers: Numbers) -> Section:
     else:
         section.add(f"The mission has {count(len(spans), 'phase')} and lasts {length}.")
     shown = section.first(_branch_by_branch(spans, mission), MOST_PHASES, "phase")
-    # A tree's shape matters more than its scale.
-    axis = TimeAxis.showing(shown) if mission.has_branches else TimeAxis.to_scale(shown)
-    section.add(
-        Picture(timeline(shown, mission.predecessors, axis, unit), caption=UNEVEN * (not axis.is_to_scale))
-    )
+    section.add(_timeline(shown, mission))
     phases = {phase.name: phase for phase in mission.phases}
     columns = [
         ("Phase", "name"),
@@ -63,6 +59,20 @@ def phases_section(mission: Mission, numbers: Numbers) -> Section:
     return section
 
 
+def _timeline(spans: Sequence[Span], mission: Mission) -> Picture:
+    if not any(span.duration for span in spans):
+        ends: dict[str | None, float] = {None: 0.0}
+        for span in spans:
+            ends[span.name] = ends[mission.predecessors[span.name]] + 1
+        spans = [Span(span.name, ends[span.name] - 1, 1.0) for span in spans]
+        axis = TimeAxis((0.0, max(ends.values())), is_timeless=True)
+    else:
+        # A tree's shape matters more than its scale.
+        axis = TimeAxis.showing(spans) if mission.has_branches else TimeAxis.to_scale(spans)
+    svg = timeline(spans, mission.predecessors, axis, mission.time_unit)
+    return Picture(svg, caption=UNEVEN * (not axis.is_to_scale))
+
+
 def _branch_by_branch(spans: Sequence[Span], mission: Mission) -> list[Span]:
     """Depth first, and the smaller branch first, so that no line of the tree crosses a bar."""
     sizes: Counter[str | None] = Counter()
@@ -81,7 +91,12 @@ def duration(phase: Phase, numbers: Numbers, unit: str) -> str:
     """In the unit in which the model states it."""
     if isinstance(phase.duration, Quantity):
         return phase.duration.text
-    return f"{number(float(numbers.durations[phase.name]))} {unit}"
+    return _lasting(float(numbers.durations[phase.name]), unit)
+
+
+def _lasting(time: float, unit: str) -> str:
+    is_word = unit in ("second", "minute", "hour", "day", "week", "month", "year")
+    return f"{number(time)} {unit}{'s' * (is_word and time != 1)}"
 
 
 def remarks(phase: Phase, numbers: Numbers) -> str:
@@ -103,14 +118,17 @@ def remarks(phase: Phase, numbers: Numbers) -> str:
 
 def add_curve(section: Section, mission: Mission, _: Result) -> None:
     found = curve(mission)
-    axis, scale = TimeAxis.showing(found.spans), vertical_scale(found)
+    (drawn, axis), scale = laid_out(found), vertical_scale(found)
     section.add("The chance that the mission has failed if it is cut off at each time, with one last check.")
     notes = (
         "The vertical scale is logarithmic." * scale.log,
         UNEVEN * (not axis.is_to_scale),
         "Orange marks a jump." * bool(found.jumps),
     )
-    section.add(Picture(curve_chart(found, axis, scale), caption=" ".join(filter(None, notes))))
+    section.add(Picture(curve_chart(drawn, axis, scale), caption=" ".join(filter(None, notes))))
+    if len(found.spans) == 1 and found.unreliability.min() == found.unreliability.max():
+        section.add("It is the same at all times: no failure that matters depends on the mission's length.")
+        return
     if not found.jumps:
         return
     section.add(

@@ -43,7 +43,7 @@ def record_section(
     section.add(
         Paragraph(
             "The model hash covers the model as it was evaluated, with its includes and every change. "
-            "It is the hash of the file that “phasebdd convert --out model.json” writes.",
+            "It is the hash of the JSON file that “phasebdd convert” writes for the model.",
             "aside",
         )
     )

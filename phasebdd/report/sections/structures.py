@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from phasebdd.limits import checkpoint
 from phasebdd.model.branches import expressions_of
@@ -19,11 +19,12 @@ from phasebdd.report.terminal import count
 
 _WIDE, _NARROW = 800, 330
 _TALLEST = 720
+_MOST_PHASE_PICTURES = 40
 _ROOM_FOR_PHASES = 4500
 _ROOM_FOR_DEFINITIONS = 2500
 """Pixels of height on a wide page: some pages of print."""
 _CAPTION_HEIGHT = 90
-_LONGEST_FORMULA = 420
+_LONGEST_FORMULA, _START_OF_FORMULA = 420, 70
 _MOST_NAMES = 6
 
 _BLOCK_DIAGRAMS = (
@@ -73,10 +74,10 @@ class _Artist:
         self._room, missed = _ROOM_FOR_PHASES, 0
         if idle := alike.pop((None, None), None):
             self.section.add(f"Nothing is needed in {_some([phase.name for phase in idle])}.")
-        for (needs, fails), group in alike.items():
+        for place, ((needs, fails), group) in enumerate(alike.items()):
             title = _some([phase.name + " (abort)" * (phase.name in in_aborts) for phase in group])
             structure = fails if needs is None else needs
-            if structure is not None and self._room > 0:
+            if structure is not None and self._room > 0 and place < _MOST_PHASE_PICTURES:
                 top = f"{group[0].name} fails" if len(group) == 1 else "the phase fails"
                 self._draw(structure, title, "", top if needs is None else None)
             else:
@@ -86,6 +87,9 @@ class _Artist:
 
     def draw_definitions(self) -> None:
         mission, self._room = self.mission, _ROOM_FOR_DEFINITIONS
+        self._note_names(
+            one.needs for one in (mission.effectiveness.structures if mission.effectiveness else ())
+        )
         if not self._drawn.issuperset(self._closed):
             self.section.add_heading("Blocks and gates")
         for name in self._closed:  # it grows meanwhile
@@ -118,7 +122,7 @@ class _Artist:
         kind, words = ("block diagram", "needs") if top is None else ("fault tree", "fails with")
         formula = str(expression)
         if len(formula) > _LONGEST_FORMULA:
-            formula = f"{formula[:_LONGEST_FORMULA]}… ({len(formula) - _LONGEST_FORMULA:,} more characters)"
+            formula = f"{formula[:_START_OF_FORMULA]}… ({len(formula) - _START_OF_FORMULA:,} more characters)"
         svg = self._picture(drawing(parts, _WIDE), drawing(parts, _NARROW), f"{title}: {kind}")
         self._show(Picture(svg, title, kind, about, f"{words} {formula}"))
 
@@ -128,11 +132,17 @@ class _Artist:
                 f"the picture of the network {name}, which has {len(network.links):,} links."
             )
             return
-        read = (name for expression in expressions_of(network) for name in names_in(expression))
-        self._closed += [name for name in read if name in self.mission.blocks or name in self.mission.gates]
-        shape = network_diagram(network)
+        self._note_names(expressions_of(network))
+        svg = self._picture(
+            network_diagram(network, _WIDE), network_diagram(network, _NARROW), f"{name}: network"
+        )
         rule = f"needs a path from {network.source} to {network.sink}"
-        self._show(Picture(self._picture(shape, shape, f"{name}: network"), name, "network", about, rule))
+        self._show(Picture(svg, name, "network", about, rule))
+
+    def _note_names(self, expressions: Iterable[Expression]) -> None:
+        """The blocks and gates in these need pictures too."""
+        read = (name for expression in expressions for name in names_in(expression))
+        self._closed += [name for name in read if name in self.mission.blocks or name in self.mission.gates]
 
     def _picture(self, wide: Shape, narrow: Shape, title: str) -> str:
         """A narrow screen gets a folded picture of its own."""
