@@ -134,7 +134,6 @@ def including(tmp_path, text, **keys):
         (x("exponential", 1e-3, TIME), 0.4),
         (use("law"), 0.8),
         (x("Weibull", 800, 2, 0, TIME), 0.25),
-        (x("exponential", 1e-3, 24), 0.024),
     ],
 )
 def test_an_included_law_runs_over_all_phases(tmp_path, law, hazard):
@@ -157,6 +156,14 @@ def test_an_included_law_runs_over_all_phases(tmp_path, law, hazard):
 def test_an_included_law_with_no_meaning_over_phases_is_refused(tmp_path, definition, words):
     with pytest.raises(phasebdd.ModelError, match=rf"tree\.xml:3: .*{words}.*no meaning over phases"):
         including(tmp_path, tree(gate("top", refs("e")), definition))
+
+
+def test_an_included_law_at_a_fixed_time_is_a_constant_and_says_so(tmp_path):
+    result = phasebdd.evaluate(
+        including(tmp_path, single(use("q"), parameter("q", x("exponential", 1e-3, 24))))
+    )
+    assert result.phases[0].unreliability == result.unreliability == close(-math.expm1(-0.024))
+    assert "from the start: 'e'" in result.warnings[0]
 
 
 def test_a_mission_may_supply_the_events_that_a_tree_lacks(tmp_path):

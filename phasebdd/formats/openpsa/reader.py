@@ -17,7 +17,7 @@ from phasebdd.formats.openpsa.stochastic import Stochastic, only_expression
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Component, Mission
 from phasebdd.model.spelling import Speller
-from phasebdd.model.values import Calculation
+from phasebdd.model.values import Calculation, Parameter, Value
 from phasebdd.model.wording import listed, quoted, tidy
 
 _MOST_FAULTS = 100
@@ -59,7 +59,29 @@ def openpsa_definitions(files: Sequence[tuple[str, bytes]]) -> Definitions:
     definitions.withdraw_unusable()
     definitions.keep_parameters(definitions.parameters.keys() - timed)
     definitions.warnings += other_layers.left_out(model.catalogue)
+    if fixed := _laws_at_fixed_times(definitions):
+        definitions.warnings.append(
+            "an included law with a time of its own, not the mission time, is a constant chance of being "
+            f"failed from the start: {some_names(fixed)}"
+        )
     return definitions
+
+
+def _laws_at_fixed_times(definitions: Definitions) -> list[str]:
+    """The events whose probability holds a law. Parameters come after those that they read."""
+    with_law: set[str] = set()
+
+    def holds_law(value: Value | None) -> bool:
+        return value is not None and any(
+            (isinstance(part, Calculation) and part.function in (*_LAWS, "exponential"))
+            or (isinstance(part, Parameter) and part.name in with_law)
+            for part in parts_of(value)
+        )
+
+    for name, value in definitions.parameters.items():
+        if holds_law(value):
+            with_law.add(name)
+    return [name for name, item in definitions.components.items() if holds_law(item.probability)]
 
 
 def _no_meaning_over_phases(name: str, component: Component) -> str:
