@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Final, TypeVar
+from typing import Any, Final, TypeVar
 
 from phasebdd.engine.graph import FALSE, TRUE, Graph
 from phasebdd.limits import checkpoint
@@ -53,7 +53,7 @@ class Families:
 
     def sums(self, weights: Sequence[Weight]) -> list[Weight]:
         """For each family, the sum over its sets of the product of their variables' weights."""
-        totals: list[Weight] = [0, 1, *weights]
+        totals: list[Any] = [0, 1, *weights]
         append = totals.append
         for batch in self.in_batches():
             for test, high, low in batch:
