@@ -42,7 +42,11 @@ class Build:
         functions = [kernel.true ^ 1] * len(piece.kinds)
         tops, bottoms = [0] * len(functions), [0] * len(functions)
         for level, number in enumerate(self.order):
-            functions[number + 1] = kernel.variable(level)
+            functions[number + 1] = variable = kernel.variable(level)
+            if number in piece.constants:
+                functions[number + 1] = (
+                    yield from self._apply(kernel.differ, variable, variable)
+                ) ^ piece.constants[number]
             tops[number + 1] = bottoms[number + 1] = level
         for gate in range(len(self.order) + 1, len(functions)):
             kind, operands = piece.kinds[gate], piece.operands[gate]

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from phasebdd.engine.assembly import Assembly, Placed
 from phasebdd.engine.diagram import Diagram
-from phasebdd.engine.graph import AND, FALSE, XOR, Graph
+from phasebdd.engine.graph import AND, FALSE, TRUE, XOR, Graph
 from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.engine.kernels.supervision import Supervisor
 from phasebdd.engine.modules import Bands, isolate_modules
 from phasebdd.engine.orders import pivot_order, with_whole_bands
-from phasebdd.engine.pieces import Cutter, Piece
+from phasebdd.engine.pieces import Cutter
 from phasebdd.engine.race import race
 from phasebdd.engine.simplify import simplify
 from phasebdd.limits import checkpoint
@@ -26,41 +26,61 @@ def compile_diagram(
     keep_bands: bool = False,
     kernel: str | None = None,
 ) -> Diagram:
-    """The diagram of these roots.
+    """The diagram of these roots. The graph is left as it is.
 
-    `bands` lists variable numbers that belong together, in their order. `other_orders` are orders of all
-    the variable numbers, to be raced beside the engine's own. With `keep_bands`, each band stays adjacent,
-    in its order, inside one piece.
+    `bands` lists variable numbers that belong together, in their order; a band stays inside one piece.
+    `other_orders` are orders of all the variable numbers, to be raced beside the engine's own. They may
+    part bands, unless `keep_bands` is set: then each band stays adjacent and in its order.
     """
-    choice = choose_kernel(kernel)
-    supervisor = Supervisor(choice)
+    supervisor = Supervisor(choose_kernel(kernel))
     bands = bands or ()
     orders = [with_whole_bands(order, bands) if keep_bands else order for order in other_orders]
     if (tested := pivot_order(graph, roots)) is not None:
         orders.insert(0, with_whole_bands(tested, bands))
     graph, roots, modules = isolate_modules(*simplify(graph, roots, bands), bands)
-    cutter = Cutter(graph, modules, bands, orders)
-    assembly = Assembly(len(graph.variables))
-    placed = {0: Placed(FALSE, 0)}
-    placed.update((literal >> 1, Placed(2 + 2 * number, 0)) for number, literal in enumerate(graph.variables))
+    compilation = _Compilation(graph, Cutter(graph, modules, bands, orders), supervisor)
+    for module in sorted(modules):
+        checkpoint()
+        compilation.add_module(module)
+    return compilation.finish(roots)
 
-    def independent(literals: Sequence[int]) -> list[Placed] | None:
-        if all(literal >> 1 in placed and literal >> 1 not in cutter.band_places for literal in literals):
+
+class _Compilation:
+    def __init__(self, graph: Graph, cutter: Cutter, supervisor: Supervisor) -> None:
+        self._graph = graph
+        self._cutter = cutter
+        self._supervisor = supervisor
+        self._assembly = Assembly(len(graph.variables))
+        self._placed = {literal >> 1: Placed(2 + 2 * n, 0) for n, literal in enumerate(graph.variables)}
+        """Where each variable and each finished module stands in the diagram."""
+        self._constants: dict[int, int] = {}
+        """The modules that have turned out to be constant."""
+
+    def add_module(self, module: int) -> None:
+        kind = self._graph.kinds[module]
+        operands = self._independent(self._graph.operands[module]) if kind in (AND, XOR) else None
+        placed = self._assembly.add_gate(kind, operands) if operands else self._build([2 * module], module)[0]
+        if placed.literal <= TRUE:
+            self._constants[module] = placed.literal
+        else:
+            self._placed[module] = placed
+
+    def finish(self, roots: Sequence[int]) -> Diagram:
+        self._placed[0] = Placed(FALSE, 0)
+        tops = self._independent(roots)
+        placed = self._build(roots) if tops is None else self._assembly.add_roots(tops)
+        return self._assembly.finish(self._supervisor.choice.name, placed)
+
+    def _independent(self, literals: Sequence[int]) -> list[Placed] | None:
+        """The literals in the diagram, if each is a module or a variable that is alone in its band."""
+        placed, banded = self._placed, self._cutter.band_places
+        if all(literal >> 1 in placed and literal >> 1 not in banded for literal in literals):
             return [placed[literal >> 1].negated_if(literal & 1) for literal in literals]
         return None
 
-    def build(piece: Piece) -> list[Placed]:
-        exported, order = race(piece, supervisor)
-        return assembly.add_piece(exported, [placed[piece.leaves[number]] for number in order])
-
-    for module in sorted(modules):
-        checkpoint()
-        operands = independent(graph.operands[module]) if graph.kinds[module] in (AND, XOR) else None
-        if operands is not None:
-            placed[module] = assembly.add_gate(graph.kinds[module], operands)
-        else:
-            (placed[module],) = build(cutter.cut([2 * module], module))
-    tops = independent(roots)
-    return assembly.finish(
-        choice.name, build(cutter.cut(roots)) if tops is None else assembly.add_roots(tops)
-    )
+    def _build(self, roots: Sequence[int], module: int | None = None) -> list[Placed]:
+        piece = self._cutter.cut(roots, module, self._constants)
+        exported, order = race(piece, self._supervisor)
+        # No node tests the level of a constant.
+        tests = [self._placed.get(piece.leaves[number], Placed(FALSE, 0)) for number in order]
+        return self._assembly.add_piece(exported, tests)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,6 +24,8 @@ class Piece:
     roots: list[int]
     leaves: list[int]
     """For each variable, the node of the whole graph that it stands for: a variable or a module."""
+    constants: dict[int, int]
+    """The variables that stand for a module that is always true or always false."""
     bands: list[list[int]]
     """Only those with two variables or more."""
     given_orders: list[list[int]]
@@ -57,7 +59,9 @@ class Cutter:
         }
         """For each variable (as a node) that is not alone in its band, that band and its place there."""
 
-    def cut(self, roots: Sequence[int], module: int | None = None) -> Piece:
+    def cut(
+        self, roots: Sequence[int], module: int | None = None, constants: Mapping[int, int] | None = None
+    ) -> Piece:
         """The piece under these roots, which stops at every module but the given one."""
         graph = self._graph
         leaves, gates = self._reach(roots, module)
@@ -73,6 +77,9 @@ class Cutter:
             arguments=[0, *numbers, *map(graph.arguments.__getitem__, gates)],
             roots=[copies[root >> 1] ^ (root & 1) for root in roots],
             leaves=leaves,
+            constants={
+                n: constants[leaf] for n, leaf in enumerate(leaves) if constants and leaf in constants
+            },
             bands=self._bands(leaves),
             given_orders=[
                 sorted(numbers, key=[ranks[leaf] for leaf in leaves].__getitem__) for ranks in self._ranks

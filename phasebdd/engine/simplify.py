@@ -16,6 +16,7 @@ from phasebdd.engine.modules import Bands
 from phasebdd.limits import checkpoint
 
 _MOST_ROUNDS = 6
+_FEW_GATES = 8
 _WORTHWHILE_SHRINKING = 0.95
 _MOST_FACTS = 64
 """Bounds what `propagate_facts` carries down, which keeps it linear."""
@@ -24,12 +25,16 @@ _MOST_FACTS = 64
 def simplify(graph: Graph, roots: Sequence[int], bands: Bands | None = None) -> tuple[Graph, list[int]]:
     """An equal graph over the same variable numbers, and its roots. The given graph is left alone.
 
-    With bands, only nested gates are merged: the other rewrites serve to uncover modules, and gates
-    that read bands seldom become one.
+    Most rewrites serve to uncover modules. They are left out where that is hopeless: in a graph that is
+    mostly pivots, and in one whose variables mostly stand in bands.
     """
+    if 2 * graph.kinds.count(PIVOT) > len(graph):
+        return graph, list(roots)
     cone = merge_nested(Cone(graph.copy(), roots))
     banded = sum(len(band) for band in bands or () if len(band) > 1)
-    for _ in range(_MOST_ROUNDS if 2 * banded <= len(graph.variables) else 0):
+    for _ in range(
+        _MOST_ROUNDS if 2 * banded <= len(graph.variables) and len(cone.gates) > _FEW_GATES else 0
+    ):
         before = cone.uses.total()
         cone = merge_nested(gather_companions(merge_nested(factor_common(propagate_facts(cone)))))
         if cone.uses.total() >= _WORTHWHILE_SHRINKING * before:
@@ -110,8 +115,7 @@ def propagate_facts(cone: Cone) -> Cone:
     """`a and f(a)` becomes `a and f(true)`, where every way down to `f` passes a conjunction with `a`."""
     graph, uses = cone.graph, cone.uses
     nothing: frozenset[int] = frozenset()
-    shared = {literal for literal in uses if graph.kinds[literal >> 1] == VARIABLE}
-    shared = {literal for literal in shared if uses[literal] > 1 or literal ^ 1 in uses}
+    shared = {literal for literal in uses if uses[literal] > 1 or literal ^ 1 in uses}
     facts = {root >> 1: nothing for root in cone.roots}
     changes: dict[int, list[int]] = {}
     for gate in reversed(cone.gates):

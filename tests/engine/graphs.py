@@ -4,9 +4,12 @@ import random
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 from phasebdd.engine.graph import AND, PIVOT, VARIABLE, VOTE, XOR, Graph
+from phasebdd.engine.kernels.choice import choose_kernel
+from phasebdd.errors import ModelError
 
 
 class Case(NamedTuple):
@@ -74,3 +77,23 @@ def enumerated(graph, roots, p, q):
     """The chance of each root, as a sum over all assignments."""
     weights = np.where(assignments(len(p))[:, :, None], p[:, None], q[:, None]).prod(axis=0)
     return truth_tables(graph, roots) @ weights
+
+
+def kernel_or_skip(name):
+    try:
+        return choose_kernel(name).name
+    except ModelError as error:
+        pytest.skip(str(error))
+
+
+def chances(variables, columns=1, seed=0):
+    p = np.random.default_rng(seed).uniform(0.05, 0.95, (variables, columns))
+    return p, 1 - p
+
+
+def tangle(variables, gates, seed=0):
+    """A random formula in conjunctive normal form. From about 60 variables on, it explodes in any order."""
+    rng = random.Random(seed)
+    graph = Graph()
+    literals = [graph.variable() for _ in range(variables)]
+    return graph, [graph.all_of([graph.any_of(rng.sample(literals, 3)) for _ in range(gates)])]

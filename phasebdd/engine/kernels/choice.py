@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from phasebdd.engine.kernels import cudd
 from phasebdd.engine.kernels.interface import Kernel
-from phasebdd.engine.kernels.wrapped import DdKernel, OxiddKernel
+from phasebdd.engine.kernels.wrapped import AutorefKernel, DdKernel, OxiddKernel
 from phasebdd.errors import ModelError, suggestion
 
 KERNELS = ("cudd", "oxidd", "autoref")
@@ -55,11 +55,10 @@ def cudd_library() -> ctypes.CDLL | None:
 def _opener(name: str) -> Callable[[int, int], Kernel]:
     if name == "oxidd":
         return partial(OxiddKernel, _imported("oxidd", "bcdd"))
-    if name == "cudd":
-        library = cudd_library()
-        if library is not None:
-            return partial(cudd.CuddKernel, library)
-    return partial(DdKernel, _imported("dd", name))
+    if name == "autoref":
+        return partial(AutorefKernel, _imported("dd", "autoref"))
+    library = cudd_library()
+    return partial(cudd.CuddKernel, library) if library else partial(DdKernel, _imported("dd", "cudd"))
 
 
 def _imported(package: str, module: str) -> ModuleType:

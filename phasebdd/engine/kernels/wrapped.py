@@ -117,7 +117,7 @@ class OxiddKernel(_ObjectKernel):
 
 
 class DdKernel(_ObjectKernel):
-    """`dd.autoref`, or `dd.cudd` where its library cannot be called directly."""
+    """`dd.cudd`, where its library cannot be called directly. Nothing can stop one of its operations."""
 
     def __init__(self, package: ModuleType, levels: int, room: int) -> None:
         self._manager = package.BDD()
@@ -132,16 +132,35 @@ class DdKernel(_ObjectKernel):
         return self._apply(lambda: self._manager.ite(*map(self._function, (test, high, low))))
 
     def _counted(self, operation: Callable[[], Any]) -> Any:
-        try:
-            result = operation()
-        except RecursionError:
-            raise LimitError(
-                "the diagram is too deep for the pure-Python kernel 'autoref'; "
-                "install OxiDD with 'pip install oxidd'"
-            ) from None
+        result = operation()
         self.spent += len(result)
         return result
 
     def _expand(self, function: Any) -> tuple[int, Any, Any]:
         high, low = function.high, function.low
         return (function.level, ~high, ~low) if function.negated else (function.level, high, low)
+
+
+class AutorefKernel(DdKernel):
+    """dd's pure Python, which is counted and stopped where it asks its table for a node."""
+
+    def _counted(self, operation: Callable[[], Any]) -> Any:
+        table = self._manager._bdd
+        find_or_add = table.find_or_add
+
+        def counting(level: int, low: int, high: int) -> Any:
+            self.spent += 1
+            if self._interrupted or self.spent > self.allowance:
+                raise OverBudget
+            return find_or_add(level, low, high)
+
+        table.find_or_add = counting
+        try:
+            return operation()
+        except RecursionError:
+            raise LimitError(
+                "the diagram is too deep for the pure-Python kernel 'autoref'; "
+                "install OxiDD with 'pip install oxidd'"
+            ) from None
+        finally:
+            del table.find_or_add

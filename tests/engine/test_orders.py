@@ -1,0 +1,83 @@
+"""Every candidate is a true order, and between them they tame the shapes that are known to explode."""
+
+import random
+from itertools import pairwise
+
+import pytest
+from hypothesis import given
+
+from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.graph import FALSE, TRUE, Graph
+from phasebdd.engine.orders import entries, pivot_order, with_whole_bands
+from phasebdd.engine.outline import Outline
+from phasebdd.engine.pieces import Cutter
+from phasebdd.engine.weighting import Split, weighted_orders
+from phasebdd.limits import limited
+from tests.engine.graphs import cases
+
+
+def shuffled_variables(count):
+    graph = Graph()
+    return graph, random.Random(1).sample([graph.variable() for _ in range(count)], count)
+
+
+def nodes_of(graph, roots, **options):
+    with limited(max_memory=3 * 10**9):
+        return compile_diagram(graph, roots, **options).nodes
+
+
+@given(cases(most_gates=30))
+def test_every_candidate_holds_each_variable_once_with_the_bands_whole(case):
+    piece = Cutter(case.graph, set(), case.bands, ()).cut([*case.roots, case.graph.variables[0]])
+    for order in (order for entry in entries(piece) for order in entry.orders()):
+        assert sorted(order) == list(range(len(piece.leaves)))
+        assert all(order[order.index(band[0]) :][: len(band)] == band for band in piece.bands)
+
+
+def test_bands_are_made_whole_where_they_first_appear():
+    assert with_whole_bands([4, 1, 3, 0, 2], [[0, 1], [2, 3]]) == [4, 0, 1, 2, 3]
+
+
+def test_weights_place_the_shared_variable_first_and_then_finish_each_gate():
+    graph = Graph()
+    a, c, b, d, shared = (graph.variable() for _ in range(5))
+    top = graph.any_of([graph.all_of([a, b, shared]), graph.all_of([c, d, shared])])
+    outline = Outline(Cutter(graph, set(), (), ()).cut([top]))
+    assert weighted_orders(outline, [Split(0, 2)]) == [[4, 0, 2, 1, 3]]
+
+
+def test_pairs_on_shared_buses_stay_linear():
+    graph, (left, right, *units) = shuffled_variables(402)
+    pairs = zip(units[0::2], units[1::2], strict=True)
+    top = graph.all_of([graph.any_of([graph.all_of([a, left]), graph.all_of([b, right])]) for a, b in pairs])
+    assert nodes_of(graph, [top]) < 1000
+
+
+def test_a_ladder_stays_linear():
+    graph, variables = shuffled_variables(900)
+    upper = lower = TRUE
+    for a, b, tie in zip(variables[0::3], variables[1::3], variables[2::3], strict=True):
+        upper, lower = graph.all_of([a, upper]), graph.all_of([b, lower])
+        upper, lower = (
+            graph.any_of([x, graph.all_of([tie, y])]) for x, y in ((upper, lower), (lower, upper))
+        )
+    assert nodes_of(graph, [upper, lower]) < 4000
+
+
+def test_a_given_order_is_raced():
+    graph, variables = shuffled_variables(60)
+    top = graph.all_of([graph.parity(pair) for pair in zip(variables[:30], variables[30:], strict=True)])
+    numbers = [graph.variables.index(variable) for variable in variables]
+    paired = [number for pair in zip(numbers[:30], numbers[30:], strict=True) for number in pair]
+    assert nodes_of(graph, [top], bands=[numbers], other_orders=[paired]) < 100
+
+
+@pytest.mark.parametrize("minimum", [2, 20])
+def test_pivots_are_built_in_the_order_of_their_tests(minimum):
+    graph, variables = shuffled_variables(40)
+    reached = [TRUE] + [FALSE] * minimum
+    for variable in reversed(variables):
+        reached = [TRUE, *(graph.pivot(variable, fewer, as_many) for fewer, as_many in pairwise(reached))]
+    order = [graph.variables[number] for number in pivot_order(graph, reached[-1:])]
+    assert order[:37] == variables[:37]
+    assert nodes_of(graph, reached[-1:]) <= minimum * (41 - minimum) + 1
