@@ -36,6 +36,10 @@ class Build:
         self.kernel.allowance = allowance - _OPERATION_COST * len(self.costs)
         return next(self._work, True) is True
 
+    def stop(self) -> None:
+        """Let go of the paused work, which would otherwise wait for the collector of cycles."""
+        self._work.close()
+
     def _run(self) -> Generator[None, None, None]:
         piece, kernel = self._piece, self.kernel
         last_readers = piece.last_readers

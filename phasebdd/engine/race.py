@@ -110,6 +110,7 @@ class _Race:
     def _finish(self, winner: Build) -> Built:
         for build in self._builds:
             if build is not winner:
+                build.stop()
                 self._supervisor.close(build.kernel)
         return Built(winner.kernel.export(winner.roots), winner.order)
 

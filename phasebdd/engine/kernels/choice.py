@@ -14,8 +14,9 @@ from types import BuiltinFunctionType, ModuleType
 from typing import NamedTuple
 
 from phasebdd.engine.kernels import cudd
+from phasebdd.engine.kernels.autoref import AutorefKernel
 from phasebdd.engine.kernels.interface import Kernel
-from phasebdd.engine.kernels.wrapped import AutorefKernel, DdKernel, OxiddKernel
+from phasebdd.engine.kernels.wrapped import DdKernel, OxiddKernel
 from phasebdd.errors import ModelError, suggestion
 
 KERNELS = ("cudd", "oxidd", "autoref")
@@ -56,7 +57,7 @@ def _opener(name: str) -> Callable[[int, int], Kernel]:
     if name == "oxidd":
         return partial(OxiddKernel, _imported("oxidd", "bcdd"))
     if name == "autoref":
-        return partial(AutorefKernel, _imported("dd", "autoref"))
+        return partial(AutorefKernel, _imported("dd", "bdd"))
     library = cudd_library()
     return partial(cudd.CuddKernel, library) if library else partial(DdKernel, _imported("dd", "cudd"))
 

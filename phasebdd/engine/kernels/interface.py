@@ -50,8 +50,8 @@ class Kernel(ABC):
     @abstractmethod
     def conjoin(self, left: int, right: int) -> int: ...
 
-    @abstractmethod
-    def differ(self, left: int, right: int) -> int: ...
+    def differ(self, left: int, right: int) -> int:
+        return self.choose(left, right ^ 1, right)
 
     @abstractmethod
     def choose(self, test: int, high: int, low: int) -> int: ...

@@ -1,4 +1,4 @@
-"""The kernels that are reached through Python objects: OxiDD, and dd's own classes."""
+"""The kernels that are reached through Python objects: OxiDD, and dd's own class for CUDD."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from types import ModuleType
 from typing import Any
 
 from phasebdd.engine.kernels.interface import Exported, Kernel, OutOfRoom, OverBudget, export_by_walking
-from phasebdd.errors import LimitError
 
 _OXIDD_MOST_NODES = 1 << 30
 _LEVELS_PER_COUNT = 500
@@ -28,9 +27,6 @@ class _ObjectKernel(Kernel):
 
     def conjoin(self, left: int, right: int) -> int:
         return self._apply(lambda: self._function(left) & self._function(right))
-
-    def differ(self, left: int, right: int) -> int:
-        return self.choose(left, right ^ 1, right)
 
     def release(self, function: int) -> None:
         del self._functions[function & ~1]
@@ -139,28 +135,3 @@ class DdKernel(_ObjectKernel):
     def _expand(self, function: Any) -> tuple[int, Any, Any]:
         high, low = function.high, function.low
         return (function.level, ~high, ~low) if function.negated else (function.level, high, low)
-
-
-class AutorefKernel(DdKernel):
-    """dd's pure Python, which is counted and stopped where it asks its table for a node."""
-
-    def _counted(self, operation: Callable[[], Any]) -> Any:
-        table = self._manager._bdd
-        find_or_add = table.find_or_add
-
-        def counting(level: int, low: int, high: int) -> Any:
-            self.spent += 1
-            if self._interrupted or self.spent > self.allowance:
-                raise OverBudget
-            return find_or_add(level, low, high)
-
-        table.find_or_add = counting
-        try:
-            return operation()
-        except RecursionError:
-            raise LimitError(
-                "the diagram is too deep for the pure-Python kernel 'autoref'; "
-                "install OxiDD with 'pip install oxidd'"
-            ) from None
-        finally:
-            del table.find_or_add
