@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator
 
 from phasebdd.errors import ModelError
 
-MODEL_SUFFIXES = (".yaml", ".yml", ".json", ".toml", ".xml", ".dft")
+TREE_SUFFIXES = (".xml", ".opsa", ".dft")
+MODEL_SUFFIXES = (".yaml", ".yml", ".json", ".toml", *TREE_SUFFIXES)
 
 # Hidden files, and the locks that Office leaves.
 _UNSEEN = (".", "~$")

@@ -11,6 +11,7 @@ from phasebdd.analysis.figures import figures_of
 from phasebdd.batch import outputs
 from phasebdd.batch.discovery import find_models
 from phasebdd.cli.main import run
+from phasebdd.formats.native import FORMATS
 from tests.batch.samples import needs_linux, pair_fails, read_rows, write_pair
 from tests.support import MODELS
 
@@ -49,6 +50,11 @@ def test_files_folders_and_globs_in_a_fixed_order_and_each_once():
         "d/a/x.xml": None,
         "*.yml": "*.yml: no model matches this pattern",
     }
+
+
+def test_every_format_of_a_model_is_looked_for():
+    models = [write_pair(f"d/m{suffix}").as_posix() for suffix, kind in FORMATS.items() if kind != "table"]
+    assert list(find_models(["d"])) == sorted(models)
 
 
 @needs_linux
