@@ -40,6 +40,10 @@ def find_models(arguments: Iterable[str], own_files: Iterable[str] = ()) -> dict
     return found
 
 
+def is_fault_tree(path: str) -> bool:
+    return path.lower().endswith(TREE_SUFFIXES)
+
+
 def _identity(path: str) -> str:
     """The same for two spellings of a path. A link to a file differs from it, as its includes may."""
     folder, name = os.path.split(path)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from phasebdd.batch.discovery import is_fault_tree
 from phasebdd.batch.tasks import Options, Row, Task, digest_of
 
 _VARIANTS_PER_TASK = 500
@@ -43,18 +44,20 @@ class Work:
 
     def key(self, index: int) -> str:
         """Names all that an entry's result depends on, but for the content of its files."""
-        entry = self.entries[index]
-        paths = self.model.paths if self.model else (entry.path,)
-        return digest_of(self._options_digest, paths, sorted((entry.changes or {}).items()))
+        task = self._task(self.entries[index].path)
+        return digest_of(task.options.digest, task.paths, sorted(self._changes(index).items()))
+
+    def _task(self, path: str) -> Task:
+        return self.model or Task((path,), self.options if is_fault_tree(path) else self._for_missions)
 
     @cached_property
-    def _options_digest(self) -> str:
-        return self.options.digest()
+    def _for_missions(self) -> Options:
+        return replace(self.options, top=None, mission_time=None)
 
     def tasks(self, indices: Iterable[int]) -> Iterator[tuple[Sequence[int], Task]]:
         """Tasks for these entries, each with the entries that its rows belong to."""
         if self.model is None:
-            yield from (([index], Task((self.entries[index].path,), self.options)) for index in indices)
+            yield from (([index], self._task(self.entries[index].path)) for index in indices)
             return
         alike: dict[tuple[float | None, ...], list[int]] = {}
         for index in indices:

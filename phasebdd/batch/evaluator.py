@@ -59,7 +59,7 @@ class Evaluator:
 
     def _variants(self, task: Task, variants: Sequence[Variant], files: Files) -> list[Row]:
         """Variants that share a structure, or a single one for a method that takes no arrays."""
-        identity = digest_of(task.paths, task.options.digest(), digests(task.sources or {}))
+        identity = digest_of(task.paths, task.options.digest, digests(task.sources or {}))
         with self._allowance(task):
             if self._loaded is None or self._loaded[0] != identity:
                 self._loaded, self._compiled = (identity, _load(task, files)), None

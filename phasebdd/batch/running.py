@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from phasebdd import limits
 from phasebdd.analysis.requirements import Requirement, parse_requirement
-from phasebdd.batch.discovery import find_models
+from phasebdd.batch.discovery import find_models, is_fault_tree
 from phasebdd.batch.entries import Entry, Work
 from phasebdd.batch.journal import Journal, journal_path, open_journal
 from phasebdd.batch.outputs import check_output, write_rows
@@ -126,6 +126,7 @@ def _find_work(
     own_files = [] if out is None else [str(out), str(journal_path(out))]
     models = find_models([os.fspath(path) for path in paths], own_files)
     if variants is None:
+        _refuse_idle_options(models, options)
         work = Work([Entry(path, error) for path, error in models.items()], options)
     else:
         from phasebdd.batch.variants import read_variants
@@ -136,6 +137,12 @@ def _find_work(
     if out is not None:
         check_output(out, len(work.entries))
     return work
+
+
+def _refuse_idle_options(paths: Iterable[str], options: Options) -> None:
+    for option, value in (("--top", options.top), ("--mission-time", options.mission_time)):
+        if value is not None and not any(map(is_fault_tree, paths)):
+            raise ModelError(f"{option} is for fault trees, and the batch has none")
 
 
 def _protect(inputs: Iterable[str], out: Path | None) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from phasebdd import limits
@@ -50,6 +51,7 @@ class Options:
                 check_options(**self.method_arguments())
                 choose_kernel(self.kernel)
 
+    @cached_property
     def digest(self) -> str:
         """Differs whenever a result might. Limits count only where an answer is refined up to them."""
         telling = vars(self) | {"changes": sorted(self.changes.items())}

@@ -88,6 +88,7 @@ def test_a_parts_list_is_never_overwritten(batch):
         ("a.json --out r.csv --method bbd", "did you mean 'bdd'"),
         ("a.json --out r.csv --kernel cud", "did you mean 'cudd'"),
         ("a.json --out r.csv --require unreliabilty<1", "did you mean 'unreliability'"),
+        ("a.json --out r.csv --top T", "--top is for fault trees"),
         ("a.json --out r.csv --jobs 0", "--jobs"),
         ("a.json --out r.csv --jobs 2 --scheduler 127.0.0.1:1", "--jobs is for this machine"),
     ],
@@ -97,6 +98,15 @@ def test_a_wrong_call_is_refused_before_any_work(words, cause, capsys):
     assert run(["batch", *words.split()]) == 2
     assert cause in capsys.readouterr().err
     assert [path.name for path in Path().iterdir()] == ["a.json"]
+
+
+def test_options_for_fault_trees_leave_the_missions_beside_them_alone(batch):
+    write_pair("a.json")
+    Path("b.dft").write_text("toplevel T; T or U a; U and a b; a lambda=1e-3; b lambda=2e-3;")
+    mission, tree = batch(".", top="U", mission_time=50).rows
+    assert (mission["unreliability"], tree["unreliability"]) == (pair_fails(), pair_fails(hours=50))
+    batch(".", "r.csv", mission_time=50)
+    assert batch(".", "r.csv", mission_time=60, resume=True).kept == 1
 
 
 def test_requirements_name_each_miss(capsys):
