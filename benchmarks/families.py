@@ -136,6 +136,25 @@ def sortie(targets: int, seed: int = 1) -> Document:
     return {"name": "sortie", "components": components, "phases": phases, "objectives": objectives}
 
 
+def as_chain(mission: Document) -> Document:
+    """A mission with the same unreliability and no stress, branches or objectives, which every peer can take.
+
+    Lives are exponential, so a check sees only the stressed hours on its path, and can be sorted by them.
+    """
+    ages: dict[str, float] = {}
+    age = 0.0
+    for phase in mission["phases"]:
+        age = ages[phase["after"]] if "after" in phase else age
+        age = ages[phase["name"]] = age + phase["duration"] * phase.get("stress", 1)
+    phases, before = [], 0.0
+    for phase in sorted(mission["phases"], key=lambda phase: ages[phase["name"]]):
+        phases.append(
+            {"name": phase["name"], "duration": ages[phase["name"]] - before, "needs": phase["needs"]}
+        )
+        before = ages[phase["name"]]
+    return {key: part for key, part in mission.items() if key != "objectives"} | {"phases": phases}
+
+
 MEMBERS: dict[str, Callable[..., Document]] = {
     "spacecraft-s": partial(spacecraft, 6, 5),
     "spacecraft-m": partial(spacecraft, 20, 10),

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
 
 from phasebdd.analysis.compiled import compile_mission
 from phasebdd.analysis.result import Bounds, Result
 from phasebdd.analysis.warnings import model_warnings
 from phasebdd.engine.bounding import Bounder
 from phasebdd.engine.bounding_search import attempt
+from phasebdd.engine.bounding_windows import Windows
+from phasebdd.errors import LimitError
 from phasebdd.limits import current_budget, limited
 from phasebdd.model.mission import Mission
-from phasebdd.transform.equivalent import equivalent_system
+from phasebdd.transform.equivalent import EquivalentSystem, equivalent_system
 
 DEFAULT_SECONDS = 30.0
 _USABLE_SHARE = 0.95
-_STAGES = ((True, 0.1), (False, 0.25), (True, 0.7), (False, 1.0))
-"""Whether to try for the exact value or to narrow the bounds, and by what share of the time to stop."""
 _SHORT_SECONDS = 6.0
-_SHORT_STAGES = ((True, 0.35), (False, 1.0))
 _ROUNDING = 1e-9
 """Relative. Each probability is a sum of products, which errs by less over millions of variables."""
 _UNDERFLOW = 1e-290
@@ -30,7 +32,9 @@ def bound_unreliability(mission: Mission) -> Result:
     budget = current_budget()
     start, left = time.monotonic(), budget.seconds_left()
     seconds = DEFAULT_SECONDS if math.isinf(left) else _USABLE_SHARE * left
-    warnings = model_warnings(mission)
+    warnings = list(mission.warnings)
+    with suppress(LimitError):
+        warnings = model_warnings(mission)
 
     def show_time_spent(_done: int, _total: int) -> None:
         if budget.progress is not None:
@@ -38,13 +42,13 @@ def bound_unreliability(mission: Mission) -> Result:
 
     search = _Search(mission)
     with limited(progress=show_time_spent):
-        for exactly, share in _STAGES if seconds > _SHORT_SECONDS else _SHORT_STAGES:
-            stop = start + share * seconds
-            if search.lower < search.upper and stop > time.monotonic():
-                with attempt(stop - time.monotonic()):
-                    (search.solve if exactly else search.narrow)()
+        for stage, share in search.stages(seconds):
+            left = start + share * seconds - time.monotonic()
+            if not search.has_met and left > 0:
+                with attempt(left):
+                    stage()
     bounds = _rounded_outward(search.lower, search.upper)
-    if search.lower < search.upper:
+    if not search.has_met:
         warnings.append(
             "The diagram was not finished, so the unreliability is only known to lie between these bounds; "
             "a longer --timeout or a higher --max-memory narrows them."
@@ -60,25 +64,54 @@ def bound_unreliability(mission: Mission) -> Result:
 
 
 class _Search:
-    """Keeps what has been found when a limit cuts the work short."""
+    """Three ways to the answer. What each has found is kept when a limit cuts it short."""
 
     def __init__(self, mission: Mission) -> None:
         self.lower, self.upper = 0.0, 1.0
         self._mission = mission
-        self._bounder: Bounder | None = None
 
-    def solve(self) -> None:
+    @property
+    def has_met(self) -> bool:
+        return self.upper <= self.lower * (1 + _ROUNDING)
+
+    def stages(self, seconds: float) -> list[tuple[Callable[[], None], float]]:
+        """What to try, each until a share of the time is gone. One that ends early leaves it to the next."""
+        solve, windows, weaken = self._solve, self._widen_windows, self._weaken
+        if seconds < _SHORT_SECONDS:
+            return [(solve, 0.35), (windows, 0.6), (weaken, 1)]
+        return [(solve, 0.1), (windows, 0.17), (weaken, 0.27), (solve, 0.7), (windows, 0.85), (weaken, 1)]
+
+    @cached_property
+    def _system(self) -> EquivalentSystem:
+        return equivalent_system(self._mission)
+
+    @cached_property
+    def _windows(self) -> Windows:
+        system = self._system
+        holds = [system.outcomes.holds[phase.name] for phase in self._mission.phases]
+        return Windows(system.graph, holds, *system.probabilities(), system.bands)
+
+    @cached_property
+    def _bounder(self) -> Bounder:
+        system = self._system
+        return Bounder(system.graph, system.outcomes.mission ^ 1, *system.probabilities(), system.bands)
+
+    def _solve(self) -> None:
         self.lower = self.upper = float(compile_mission(self._mission).evaluate().unreliability)
 
-    def narrow(self) -> None:
-        if self._bounder is None:
-            system = equivalent_system(self._mission)
-            fails = system.outcomes.mission ^ 1
-            self._bounder = Bounder(system.graph, fails, *system.probabilities(), system.bands)
+    def _widen_windows(self) -> None:
+        if len(self._mission.phases) > 1:
+            self._narrow(self._windows)
+
+    def _weaken(self) -> None:
+        self._narrow(self._bounder)
+
+    def _narrow(self, way: Windows | Bounder) -> None:
         try:
-            self._bounder.narrow()
+            way.narrow()
         finally:
-            self.lower, self.upper = self._bounder.bounds
+            lower, upper = way.bounds
+            self.lower, self.upper = max(self.lower, lower), min(self.upper, upper)
 
 
 def _rounded_outward(lower: float, upper: float) -> Bounds:

@@ -29,10 +29,11 @@ def affordable_words(circuit: Circuit, seconds: float) -> int:
 
 
 class Samples:
-    """Values of a circuit's variables, drawn with other chances than their own and weighted to make up for it.
+    """Values of a circuit's variables, drawn with tilted chances and weighted to make up for it.
 
-    `chances` has a row for each variable: true, then false. `tilts` moves that share of a literal's
-    missing chance to it. Samples are sorted by weight, so that one weight can serve a whole word.
+    `chances` has a row for each variable: true, then false. `tilts` adds to the chances of some
+    literals, before each row is scaled back to 1.
+    Samples are sorted by weight, so that one weight can serve a whole word.
     """
 
     def __init__(self, circuit: Circuit, chances: Table, tilts: Mapping[int, float], words: int) -> None:

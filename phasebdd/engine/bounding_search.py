@@ -86,7 +86,7 @@ class Search:
                 self._offer(side, side.best)
 
     def climb(self, side: Side) -> None:
-        """Weaken the side until it is within reach, then solve ever harder rungs until the effort is spent."""
+        """Weaken the side until it is within reach, then solve ever harder rungs while the effort lasts."""
         rungs = self._descend(side)
         worthwhile = 0.0
         with attempt(side.effort * (1 - _DESCENT_SHARE)):

@@ -1,0 +1,1 @@
+"""The tools that phasebdd is measured against. The scripts here import nothing of phasebdd."""

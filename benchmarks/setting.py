@@ -1,0 +1,54 @@
+"""What every suite is given: the models, the limits and a folder to work in."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.families import MEMBERS, Document
+from benchmarks.references import reference
+
+Answer = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Setting:
+    aralia: Path | None
+    missions: Path | None
+    quick: bool
+    peer_timeout: float
+    scratch: Path
+
+    def write(self, name: str, mission: Document) -> Path:
+        path = self.scratch / f"{name}.json"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(mission), encoding="utf-8")
+        return path
+
+    def document(self, name: str) -> Document:
+        """A standard mission: from the folder of missions if it is there, or else generated."""
+        path = self.missions / f"{name}.json" if self.missions else None
+        return json.loads(path.read_bytes()) if path and path.is_file() else MEMBERS[name]()
+
+    def mission(self, name: str) -> tuple[Path, Answer]:
+        document = self.document(name)
+        is_given = self.missions is not None and (self.missions / f"{name}.json").is_file()
+        answer = published_answers(self.missions).get(name) if is_given else None
+        return self.write(name, document), answer or reference(document)
+
+    def trees(self) -> list[Path]:
+        """The fault trees; for a quick run, a few small ones."""
+        paths = sorted(self.aralia.glob("*.xml")) if self.aralia else []
+        return sorted(paths, key=lambda path: path.stat().st_size)[:3] if self.quick else paths
+
+
+def published_answers(folder: Path | None) -> dict[str, Answer]:
+    """The answers in FOLDER-expected.json, beside the folder, by the models' names."""
+    path = folder and folder.with_name(f"{folder.name}-expected.json")
+    if not path or not path.is_file():
+        return {}
+    return {
+        name: {key: value for key, value in answer.items() if isinstance(value, float)}
+        for name, answer in json.loads(path.read_bytes()).items()
+    }

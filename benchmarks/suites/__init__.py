@@ -1,0 +1,1 @@
+"""Each suite is a function `measure(setting) -> Findings`, and can run alone."""

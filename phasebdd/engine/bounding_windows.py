@@ -1,0 +1,49 @@
+"""Bounds on the chance that some literal of a long list is false, from a few neighbours at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.diagram import Table
+from phasebdd.engine.graph import Graph
+from phasebdd.engine.modules import Bands
+from phasebdd.engine.traversal import probabilities
+from phasebdd.limits import checkpoint
+
+
+class Windows:
+    """The list is cut into blocks. The first false literal is in a block whose predecessor is all true.
+
+    The chances of that add up to an upper bound. Any window's chance of a false literal is a lower bound.
+    """
+
+    def __init__(
+        self, graph: Graph, literals: Sequence[int], p: Table, q: Table, bands: Bands | None
+    ) -> None:
+        self.bounds = (0.0, 1.0)
+        self._graph, self._literals, self._chances, self._bands = graph, literals, (p, q), bands
+        self._before, self._width = 0, 1
+        self._firsts: list[float] = []
+        """For the blocks of this width so far, the chance that each fails after `_before` true literals."""
+
+    def narrow(self) -> None:
+        """Double the windows while they are shorter than the list. Can go on after a `LimitError`."""
+        while self._before + self._width < len(self._literals):
+            while (start := len(self._firsts) * self._width) < len(self._literals):
+                checkpoint()
+                self._add_block(start)
+            self.bounds = (self.bounds[0], min(self.bounds[1], math.fsum(self._firsts)))
+            self._before = self._width = max(1, 2 * self._before)
+            self._firsts = []
+
+    def _add_block(self, start: int) -> None:
+        graph = self._graph
+        before = graph.all_of(self._literals[max(0, start - self._before) : start])
+        block = graph.all_of(self._literals[start : start + self._width])
+        roots = [graph.all_of((before, block ^ 1)), graph.all_of((before, block)) ^ 1]
+        diagram = compile_diagram(graph, roots, bands=self._bands)
+        first, either = probabilities(diagram, *self._chances)[:, 0].tolist()
+        self._firsts.append(first)
+        self.bounds = (max(self.bounds[0], either), self.bounds[1])

@@ -1,0 +1,69 @@
+import json
+
+import pytest
+from hypothesis import given, settings
+
+import phasebdd
+from benchmarks.families import spacecraft
+from benchmarks.references import reference
+from phasebdd.analysis import bounds
+from phasebdd.engine.bounding_search import Search
+from tests.oracle import enumerate_mission
+from tests.strategies import missions
+from tests.support import ARALIA, needs_shared, run_cli
+
+
+def refuse(*arguments):
+    raise phasebdd.LimitError("too large")
+
+
+def bounds_without_the_whole_diagram(mission, timeout):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(bounds, "compile_mission", refuse)
+        return phasebdd.evaluate(mission, method="bounds", timeout=timeout).bounds
+
+
+def test_a_small_model_gets_its_exact_value_rounded_outward():
+    document = spacecraft(3, 3)
+    exact = reference(document)["unreliability"]
+    result = phasebdd.evaluate(phasebdd.Mission.from_dict(document), method="bounds")
+    assert exact * (1 - 2e-9) < result.bounds.lower < exact < result.bounds.upper < exact * (1 + 2e-9)
+    assert (result.method, result.exact, result.warnings) == ("bounds", False, ())
+    assert result.unreliability == result.bounds.upper
+
+
+@settings(max_examples=30)
+@given(missions())
+def test_the_equivalent_system_closes_on_the_enumerated_value(document):
+    found = bounds_without_the_whole_diagram(phasebdd.Mission.from_dict(document), 600)
+    exact = min(enumerate_mission(document)["unreliability"], 1)
+    assert found.lower <= exact <= found.upper <= exact * (1 + 1e-8) + 1e-280
+
+
+@pytest.mark.parametrize("limit", [{"timeout": 1e-6}, {"max_memory": 1}])
+def test_a_limit_ends_the_work_and_raises_nothing(limit):
+    result = phasebdd.evaluate(phasebdd.Mission.from_dict(spacecraft(20, 10)), method="bounds", **limit)
+    assert (result.bounds.lower, result.bounds.upper) == (0, 1)
+    assert "not finished" in result.warnings[-1]
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["baobab1", "das9601", "cea9601"])
+def test_weakened_industrial_trees_enclose_the_published_value(name, monkeypatch):
+    monkeypatch.setattr(Search, "solve", refuse)
+    expected = json.loads(ARALIA.with_name("aralia-expected.json").read_bytes())[name]["unreliability"]
+    found = bounds_without_the_whole_diagram(phasebdd.load(ARALIA / f"{name}.xml"), 1.5)
+    assert found.lower <= expected * (1 + 1e-5)
+    assert found.upper >= expected * (1 - 1e-5)
+
+
+@needs_shared
+def test_the_command_answers_for_a_tree_that_explodes():
+    done = run_cli("evaluate", ARALIA / "nus9601.xml", "--method", "bounds", "--timeout", 2, "--json")
+    assert done.returncode == 0, done.stderr
+    printed = json.loads(done.stdout)
+    assert printed["exact"] is False
+    assert "unreliability" not in printed
+    # Enumerating the 16 events outside its one hard module gives these, with the module false and true.
+    assert printed["bounds"]["lower"] <= 4.0383e-4
+    assert printed["bounds"]["upper"] >= 9.9392e-6
