@@ -11,6 +11,7 @@ import numpy as np
 
 from phasebdd import limits
 from phasebdd.errors import ModelError
+from phasebdd.model.calculations import parts_of
 from phasebdd.model.changes import parameter_paths, value_at, with_unchecked_changes
 from phasebdd.model.distributions import quantile
 from phasebdd.model.mission import KeyPath, Mission
@@ -90,7 +91,7 @@ class UncertainValues:
         return np.clip(number, allowed.lowest, allowed.highest)
 
     def _names(self, keys: KeyPath, value: Value) -> list[str]:
-        count = sum(isinstance(part, Distribution) for part in _parts(value))
+        count = sum(isinstance(part, Distribution) for part in parts_of(value))
         path = self._paths[keys]
         return [path] if count == 1 else [f"{path}#{place + 1}" for place in range(count)]
 
@@ -102,7 +103,7 @@ def _uncertain(values: Mapping[KeyPath, Value], twins: Mapping[KeyPath, KeyPath]
     for keys in TopologicalSorter(reads).static_order():
         if keys in reads and (
             any(read in found for read in reads[keys])
-            or any(isinstance(part, Distribution) for part in _parts(values[keys]))
+            or any(isinstance(part, Distribution) for part in parts_of(values[keys]))
         ):
             found[keys] = values[keys]
     return found
@@ -123,19 +124,8 @@ def _twins(mission: Mission, values: Mapping[KeyPath, Value]) -> dict[KeyPath, K
 
 
 def _reads(value: Value) -> Iterator[KeyPath]:
-    for part in _parts(value):
+    for part in parts_of(value):
         if isinstance(part, Parameter):
             yield ("parameters", part.name)
         elif isinstance(part, Calculation) and part.function == "mission_time":
             yield _MISSION_TIME
-
-
-def _parts(value: Value) -> Iterator[Value]:
-    pending = [value]
-    while pending:
-        part = pending.pop()
-        yield part
-        if isinstance(part, Calculation):
-            pending.extend(part.arguments)
-        elif isinstance(part, Distribution):
-            pending.extend(argument for _, argument in part.arguments)

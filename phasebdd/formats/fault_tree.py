@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from phasebdd.errors import Fault, Location, ModelError, suggestion
+from phasebdd.model.calculations import parts_of
 from phasebdd.model.expressions import Expression, Name, names_in
 from phasebdd.model.mission import Component, KeyPath, Mission, Phase
 from phasebdd.model.quantities import HOURS_PER_YEAR
-from phasebdd.model.values import Calculation, Distribution, Parameter, Value
+from phasebdd.model.values import Calculation, Parameter, Value
 from phasebdd.model.wording import listed, quoted
 
 PHASE_NAME = "mission"
@@ -149,15 +150,3 @@ def _values_of(component: Component) -> Iterable[Value]:
     """The values that a fault tree may give to a basic event."""
     weibull = () if component.weibull is None else (component.weibull.shape, component.weibull.scale)
     return [value for value in (component.rate, component.probability, *weibull) if value is not None]
-
-
-def parts_of(value: Value) -> Iterator[Value]:
-    """The value and all that it is made of, short of looking into named parameters."""
-    pending = [value]
-    while pending:
-        part = pending.pop()
-        yield part
-        if isinstance(part, Calculation):
-            pending.extend(part.arguments)
-        elif isinstance(part, Distribution):
-            pending.extend(argument for _, argument in part.arguments)

@@ -7,7 +7,7 @@ everything but the branch that a condition does not take. The laws raise ValueEr
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import Final
@@ -15,7 +15,7 @@ from typing import Final
 import numpy as np
 
 from phasebdd.model import unavailability
-from phasebdd.model.values import Calculation, Number
+from phasebdd.model.values import Calculation, Distribution, Number, Value
 
 MISSION_TIME: Final = Calculation("mission_time")
 _ANY_NUMBER = 1 << 62
@@ -130,3 +130,15 @@ FUNCTIONS: Final[Mapping[str, Function]] = {
     "periodic_test": Function((4, 5, 11), "4, 5 or 11 arguments", unavailability.periodic_test),
     MISSION_TIME.function: _taking(0, _no_mission_time),
 }
+
+
+def parts_of(value: Value) -> Iterator[Value]:
+    """The value and all that it is made of, short of looking into named parameters."""
+    pending = [value]
+    while pending:
+        part = pending.pop()
+        yield part
+        if isinstance(part, Calculation):
+            pending.extend(part.arguments)
+        elif isinstance(part, Distribution):
+            pending.extend(argument for _, argument in part.arguments)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 
-from phasebdd.formats.fault_tree import parts_of
-from phasebdd.model.calculations import MISSION_TIME
+from phasebdd.model.calculations import MISSION_TIME, parts_of
 from phasebdd.model.mission import Component, Weibull
 from phasebdd.model.values import Calculation, Parameter, Value
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from phasebdd.errors import Fault, ModelError
-from phasebdd.formats.fault_tree import DEFAULT_MISSION_TIME, Definitions, parts_of, some_names
+from phasebdd.formats.fault_tree import DEFAULT_MISSION_TIME, Definitions, some_names
 from phasebdd.formats.openpsa import other_layers
 from phasebdd.formats.openpsa.catalogue import Catalogue, Entry
 from phasebdd.formats.openpsa.common_causes import expand_groups
@@ -15,6 +15,7 @@ from phasebdd.formats.openpsa.formulas import Formulas
 from phasebdd.formats.openpsa.lives import depends_on_time, life_of
 from phasebdd.formats.openpsa.stochastic import Stochastic, only_expression
 from phasebdd.limits import checkpoint
+from phasebdd.model.calculations import parts_of
 from phasebdd.model.mission import Component, Mission
 from phasebdd.model.spelling import Speller
 from phasebdd.model.values import Calculation, Parameter, Value

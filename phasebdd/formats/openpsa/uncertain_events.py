@@ -7,9 +7,10 @@ from dataclasses import replace
 from statistics import NormalDist
 
 from phasebdd.errors import Fault, ModelError
-from phasebdd.formats.fault_tree import one_minus, parts_of
+from phasebdd.formats.fault_tree import one_minus
 from phasebdd.formats.openpsa.markup import Identifiers, definition, label, number, tagged
 from phasebdd.formats.openpsa.vocabulary import DEVIATES, OPERATIONS
+from phasebdd.model.calculations import parts_of
 from phasebdd.model.changes import parameter_paths, value_at
 from phasebdd.model.distributions import DEFAULT_LEVEL, histogram_arguments
 from phasebdd.model.mission import Component, Mission
