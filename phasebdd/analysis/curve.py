@@ -193,6 +193,8 @@ class _Clock:
         starts, durations = np.array([(span.start, span.duration) for span in self.spans]).T[:, :, None]
         places, offsets = np.array([place for place, _ in cuts]), np.array([offset for _, offset in cuts])
         rows, times = np.arange(len(self.spans))[:, None], np.array([self.time(*cut) for cut in cuts])
-        ran = np.minimum(starts[places, 0] - starts + offsets, durations)
+        ran = starts[places, 0] - starts + offsets
+        # A branch that stopped a rounding error early would give the phase that starts beside it a jump.
+        ran = np.minimum(ran + np.spacing(times) * ((rows < places) & (starts + ran < times)), durations)
         is_over = (rows < places) & (starts + durations <= times)
         return np.where(rows > places, 0.0, np.where(is_over, durations, ran))

@@ -64,7 +64,7 @@ def sweep(
     mission: Mission,
     vary: Mapping[str, Values],
     *,
-    of: str | Sequence[str] = (),
+    of: str | Sequence[str] | None = None,
     solve: str | None = None,
 ) -> Sweep:
     """The results named by `of` (the unreliability unless given) at every combination of the values.
@@ -77,7 +77,7 @@ def sweep(
     compiled = compile_mission(mission)
     baseline = compiled.evaluate()
     target = None if solve is None else read_target(solve, baseline.figures())
-    figures = [of] if isinstance(of, str) else list(of)
+    figures = [of] if isinstance(of, str) else list(of or ())
     figures = list(dict.fromkeys([*([target.figure] if target else []), *figures])) or ["unreliability"]
     for figure in figures:
         baseline.figure(figure)  # a misspelt one is refused before the long work

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 
@@ -38,9 +38,9 @@ class Axis:
         return ",".join(self.paths)
 
 
-def read_axis(mission: Mission, paths: str | Sequence[str], values: str | Iterable[float | str]) -> Axis:
+def read_axis(mission: Mission, name: str, values: str | Iterable[float | str]) -> Axis:
     """`values` are numbers, quantities such as `20 min`, or one text: `FROM:TO[:POINTS][:log]` or `A,B,C`."""
-    paths = _separate_paths(mission, paths) if isinstance(paths, str) else tuple(paths)
+    paths = _separate_paths(mission, name)
     keys = {key_of(find_parameter(mission, path)) for path in paths}
     if len(keys) != 1:
         raise ModelError(f"parameters that vary together must be of one kind, unlike {', '.join(paths)}")
@@ -62,6 +62,8 @@ def _separate_paths(mission: Mission, text: str) -> tuple[str, ...]:
     try:
         find_parameter(mission, text)
     except ModelError:
+        if not isinstance(text, str):
+            raise
         return tuple(path.strip() for path in text.split(","))
     return (text,)
 

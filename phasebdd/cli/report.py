@@ -9,6 +9,7 @@ import typer
 
 from phasebdd.cli import console, options
 from phasebdd.cli.study_options import check_output
+from phasebdd.report.export import PAGES
 
 Page = Annotated[str, typer.Option("--out", metavar="FILE.html", help="The page to write.")]
 
@@ -30,7 +31,7 @@ def command(
     from phasebdd.report.page import build_report
     from phasebdd.report.terminal import safe
 
-    check_output(out, ("html", "htm"), models)
+    check_output(out, PAGES, models)
     requirements = options.parse_requirements(require)
     settings = {"--set": changes or (), "--top": [top], "--mission-time": [mission_time]}
     with options.loaded(models, changes, top, mission_time, timeout, max_memory) as mission:

@@ -55,7 +55,7 @@ def command(
 
     outputs, ranges = Outputs(models, as_json, out, plot), _ranges(vary)
     with options.loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
-        study = sweep(mission, ranges, of=of or (), solve=solve)
+        study = sweep(mission, ranges, of=of, solve=solve)
     title = mission.name or Path(models[0]).name
     outputs.deliver(study, title, lambda: sweep_text(study, title))
 

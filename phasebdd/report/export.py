@@ -19,12 +19,15 @@ Study: TypeAlias = "Curve | Sweep | Uncertainty"
 
 TABLES = ("csv", "json")
 PICTURES = ("png", "svg")
+PAGES = ("html", "htm")
 
 
 def export(study: Study, path: str | os.PathLike[str], *, title: str = "") -> None:
     """Write a study to a `.csv`, `.json`, `.png` or `.svg` file. `title` heads a picture."""
     from phasebdd.formats.output import write_whole
 
+    if not hasattr(study, "columns") or not hasattr(study, "warnings"):
+        raise ModelError(f"export takes what curve, sweep or uncertainty gives, not {type(study).__name__}")
     kind = file_kind(path, TABLES + PICTURES)
     if kind in PICTURES:
         from phasebdd.report.plots import plot

@@ -14,6 +14,7 @@ from phasebdd.formats.output import write_whole
 from phasebdd.limits import limited
 from phasebdd.model.mission import Mission
 from phasebdd.model.resolving import resolve
+from phasebdd.report.export import PAGES, file_kind
 from phasebdd.report.sections.assumptions import assumptions_section
 from phasebdd.report.sections.content import Section, percentage
 from phasebdd.report.sections.inputs import inputs_section
@@ -45,6 +46,7 @@ def write_report(
 
     `require` holds conditions such as `"unreliability <= 1e-6"`, which the verdict is then about.
     """
+    file_kind(path, PAGES)
     requirements = [parse_requirement(text) for text in ([require] if isinstance(require, str) else require)]
     report = build_report(mission, requirements, immediate_abort=immediate_abort)
     write_whole(path, report.html)

@@ -8,10 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phasebdd.analysis.curve import Span
+from phasebdd.analysis.curve import Span, curve
 from phasebdd.model.expressions import all_of, any_of, fold
 from phasebdd.model.mission import Component, Link, Mission, Network, Phase
 from phasebdd.report.drawing.block_diagram import block_diagram
+from phasebdd.report.drawing.chart import laid_out
 from phasebdd.report.drawing.fault_tree import fault_tree
 from phasebdd.report.drawing.network import network_diagram
 from phasebdd.report.drawing.outline import outlines
@@ -115,6 +116,16 @@ def test_scales_cover_their_values(high):
         assert 2 <= len(scale.ticks) <= 9
         assert 0.5 < scale.share(high) <= 1 + 1e-9
         assert 0 < scale.share(high / 1e12) < 0.2
+
+
+def test_a_mission_that_takes_no_time_is_drawn_as_stairs():
+    components = {"a": Component(probability=0.5), "b": Component(probability=0.5)}
+    stairs, axis = laid_out(
+        curve(Mission(components=components, phases=[Phase("p", needs="a"), Phase("q", needs="b")]))
+    )
+    assert [axis.share(time) for time in stairs.time] == [0, 0.5, 0.5, 1]
+    assert stairs.unreliability == pytest.approx([0.5, 0.5, 0.75, 0.75])
+    assert axis.ticks(100) == []
 
 
 def test_time_is_stretched_only_where_phases_would_not_show():

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 from phasebdd.analysis.compiled import compile_mission
 from phasebdd.cli.main import run
-from phasebdd.errors import LimitError
+from phasebdd.errors import LimitError, ModelError
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.loading import load
 from phasebdd.model.mission import Mission
@@ -81,7 +81,7 @@ def test_a_large_model_gets_a_summary_that_says_what_it_left_out():
     assert "this page is a summary" in sections["verdict"]
     assert "Left out: 50 of the 100 phases" in sections["phases"]
     assert "… 1,981 more" in sections["structures"]
-    assert "Left out: this section, since the model is too large" in sections["importance"]
+    assert "Left out: this section, since the model is too large" in sections["curve"]
     assert "Left out: 1,850 of the 2,100 components" in sections["inputs"]
 
 
@@ -125,6 +125,11 @@ def test_the_library_tells_whether_the_requirements_are_met(tmp_path):
     assert "does not meet 1 of its 2 requirements" in path.read_text(encoding="utf-8")
     write_report(mission, path, require="unreliability <= 0.1")
     assert path.read_text(encoding="utf-8") == first
+
+
+def test_the_library_writes_html_files_only(tmp_path):
+    with pytest.raises(ModelError, match=r"must end in \.html"):
+        write_report(Mission.from_dict(PAIR), tmp_path / "pair.yaml")
 
 
 def test_the_command_records_the_model_and_fails_on_a_missed_requirement(tmp_path, capsys):

@@ -74,7 +74,9 @@ def assert_agrees_with_enumeration(document):
         begun = sum(span.start <= time for span in spans)
         expected = enumerate_mission(cut_off(document, spans, begun, time))
         assert found.unreliability[-1] == pytest.approx(expected["unreliability"], rel=1e-9, abs=0)
-        assert found.reliability[-1] == pytest.approx(expected["reliability"], rel=1e-9, abs=0)
+        # Branches that `cut_off` ends a rounding error apart can meet "a" and "not a" together.
+        slack = 1e-15 * whole.has_branches
+        assert found.reliability[-1] == pytest.approx(expected["reliability"], rel=1e-9, abs=slack)
     found = curve(whole, points=3)
     assert found.unreliability[-1] == close(evaluate(whole).unreliability)
     assert found.time[-1] == end
@@ -129,6 +131,19 @@ def test_a_tiny_jump_on_a_large_risk_keeps_its_digits():
     )
     assert found.jumps[0].size == close(math.exp(-0.1) * 1e-30)
     assert found.phase.count("open") == 1
+
+
+@pytest.mark.parametrize("durations", [(1.1, 9.7, 2.1, 2.5, 22.8), (2.6, 10.8, 1.8, 2.8, 20.5)])
+def test_rounding_on_the_clock_makes_no_jump(durations):
+    phases = [
+        {"name": "trunk", "needs": "a"},
+        {"name": "long", "needs": "a"},
+        {"name": "wait", "after": "trunk"},
+        {"name": "wait_more"},
+        {"name": "late", "needs": "a"},
+    ]
+    timed = [{**phase, "duration": duration} for phase, duration in zip(phases, durations, strict=True)]
+    assert curve(mission(*timed), points=2).jumps == ()
 
 
 def test_a_short_phase_late_in_a_long_mission_keeps_its_digits():

@@ -17,6 +17,8 @@ _RISE = 92
 _CLEARANCE = 5
 _BOWS = (0, *(sign * bow for bow in (24, 48, 72, 100, 130, 170) for sign in (1, -1)))
 _LABEL_PLACES = (0.5, 0.4, 0.6, 0.3, 0.7, 0.22)
+_HARM = {"label": 1, "node": 3, "hidden": 3, "twin": 9}
+"""Of crossing a label or a node, of hiding one, and of lying on another link."""
 _SAMPLES = [step / 20 for step in range(21)]
 
 
@@ -128,27 +130,22 @@ def _route(
 ) -> tuple[_Arc, _Box]:
     """The straightest arc, and the place for its label, that run into the fewest others."""
     start, end = nodes[link.start].centre, nodes[link.end].centre
-    others = [box for box in taken if box.centre not in (start, end)]
+    others = [box for box in taken if box.height and box.centre not in (start, end)]
     width = text_width(_label(link)) + 10
-    best: tuple[int, _Arc, _Box] | None = None
+    choices = []
     for bow in _BOWS:
         arc = _Arc(start, (start + end) / 2 + 2j * bow * (end - start) / abs(end - start), end)
         points = [arc.at(along) for along in _SAMPLES]
-        clashes = sum(
-            any(map(box.covers, points)) * (3 if box.height == _NODE_HEIGHT else 1)
-            for box in others
-            if box.height
-        )
-        clashes += 9 * (frozenset((arc.start, arc.control, arc.end)) in arcs)
+        crossed = [box for box in others if any(map(box.covers, points))]
+        harm = sum(_HARM["node" if box in nodes.values() else "label"] for box in crossed)
+        harm += _HARM["twin"] * (frozenset((arc.start, arc.control, arc.end)) in arcs)
         for along in _LABEL_PLACES:
             label = _Box(arc.at(along), width, _LABEL_HEIGHT)
-            total = clashes + 3 * sum(box.covers(label.centre, width, _LABEL_HEIGHT) for box in taken)
-            if total == 0:
+            hidden = sum(box.covers(label.centre, width, _LABEL_HEIGHT) for box in taken)
+            if not harm and not hidden:
                 return arc, label
-            if best is None or total < best[0]:
-                best = total, arc, label
-    assert best is not None
-    return best[1:]
+            choices.append((harm + _HARM["hidden"] * hidden, arc, label))
+    return min(choices, key=lambda choice: choice[0])[1:]
 
 
 def _line(arc: _Arc, pointing_at: _Box | None) -> str:

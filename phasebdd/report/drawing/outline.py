@@ -13,7 +13,8 @@ T = TypeVar("T")
 
 _MOST_PARTS = 120
 _OVERRUN = 30
-_MOST_ALTERNATIVES = 12
+_MOST_ALTERNATIVES = 20
+_ALTERNATIVES_OF_MANY = 6
 _DEEPEST = 10
 
 
@@ -63,16 +64,10 @@ def outlines(
     mission: Mission, expression: Expression, drawn: Container[str], *, failure_logic: bool
 ) -> Iterator[Outline]:
     """Ever fuller outlines. Each opens one more level of the names in its own logic that are not `drawn`."""
-    definitions = mission.gates if failure_logic else mission.blocks
-
-    def definition_of(name: str) -> Expression | None:
-        definition = None if name in drawn else definitions.get(name)
-        return None if isinstance(definition, Network) else definition
-
-    last = _Tracer(mission, definition_of, 0).trace(expression)
+    last = _Tracer(mission, drawn, failure_logic, 0).trace(expression)
     yield last
     for levels in range(1, _DEEPEST):
-        opened = _Tracer(mission, definition_of, levels).trace(expression)
+        opened = _Tracer(mission, drawn, failure_logic, levels).trace(expression)
         if not opened.is_whole or opened == last:
             return
         yield (last := opened)
@@ -81,11 +76,10 @@ def outlines(
 class _Tracer:
     """Lists an expression's parts depth first, opening `levels` of names, until there is no more room."""
 
-    def __init__(
-        self, mission: Mission, definition_of: Callable[[str], Expression | None], levels: int
-    ) -> None:
+    def __init__(self, mission: Mission, drawn: Container[str], failure_logic: bool, levels: int) -> None:
         self.mission = mission
-        self.definition_of = definition_of
+        self.drawn = drawn
+        self.failure_logic = failure_logic
         self.levels = levels
         self.parts: list[Part] = []
         self.opened: set[str] = set()
@@ -97,7 +91,7 @@ class _Tracer:
             part, operation, level = self.pending[-1]
             shown, place = len(part.operands), len(self.parts)
             left = part.operand_count - shown
-            if left and self._has_room(part, left):
+            if left and self._has_room(part):
                 part.operands.append(place)
                 self._add(operation.operands[shown], level)
                 continue
@@ -107,10 +101,12 @@ class _Tracer:
             self.pending.pop()
         return Outline(self.parts)
 
-    def _has_room(self, part: Part, left: int) -> bool:
+    def _has_room(self, part: Part) -> bool:
         """An inner part may run over, so that most of them are either whole or missing."""
-        if part.kind == "vote" and part.operand_count > _MOST_ALTERNATIVES:
-            return part.operand_count - left < _MOST_ALTERNATIVES // 2
+        # A fault tree folds a gate's inputs into rows, but a block diagram stacks its alternatives.
+        is_tall = not self.failure_logic and part.kind != "and" and part.operand_count > _MOST_ALTERNATIVES
+        if is_tall and len(part.operands) >= _ALTERNATIVES_OF_MANY:
+            return False
         most = _MOST_PARTS if len(self.pending) == 1 else _MOST_PARTS + _OVERRUN
         return len(self.parts) < most and len(self.pending) <= _DEEPEST
 
@@ -118,8 +114,9 @@ class _Tracer:
         name = ""
         if isinstance(item, str):
             name = str(item)
-            definition = self.definition_of(name)
-            if definition is None or level >= self.levels or name in self.opened:
+            definition = (self.mission.gates if self.failure_logic else self.mission.blocks).get(name)
+            stays_closed = level >= self.levels or name in self.opened or name in self.drawn
+            if stays_closed or definition is None or isinstance(definition, Network):
                 self.parts.append(Part(self._kind_of(name), name))
                 return
             self.opened.add(name)

@@ -54,6 +54,6 @@ class Study:
 
 
 CURVE = Study("curve", "Unreliability over time", "curve", add_curve, 2_000_000, 200_000)
-IMPORTANCE = Study("importance", "Importance", "importance", add_importance, 3_000_000, 200_000)
+IMPORTANCE = Study("importance", "Importance", "importance", add_importance, 3_000_000, 2_000_000)
 CUT_SETS = Study("cut-sets", "Leading cut sets", "cutsets", add_cut_sets, 500_000, 200_000)
 UNCERTAINTY = Study("uncertainty", "Uncertainty", "uncertainty", add_uncertainty, 200_000, 20_000)
