@@ -45,11 +45,13 @@ class Options:
         with limits.limited(timeout=self.timeout, max_memory=self.max_memory):
             # The defaults are spared the import of NumPy.
             if self.method_arguments() != Options().method_arguments():
+                from phasebdd.classical.simulation import sampling
                 from phasebdd.engine.kernels.choice import choose_kernel
                 from phasebdd.evaluation import check_options
 
                 check_options(**self.method_arguments())
                 choose_kernel(self.kernel)
+                sampling(self.samples, self.seed)
 
     @cached_property
     def digest(self) -> str:

@@ -16,7 +16,7 @@ from phasebdd.analysis.result import Result
 from phasebdd.analysis.warnings import model_warnings
 from phasebdd.classical.keim import keim
 from phasebdd.classical.methods import METHODS, NEED_PHASE_DIAGRAMS
-from phasebdd.classical.simulation import simulate
+from phasebdd.classical.simulation import sampling, simulate
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.limits import current_budget, limited, report_progress, resident_memory
 from phasebdd.model.mission import Mission
@@ -117,9 +117,7 @@ def _check_options(method_timeout: float | None, samples: int | None, seed: int 
     """A wrong call must not pass for a method that does not apply."""
     if method_timeout is not None and not (isinstance(method_timeout, Real) and method_timeout > 0):
         raise ModelError(f"--method-timeout must be a number above 0, not {method_timeout!r}")
-    for option, number, least in (("samples", samples, 1), ("seed", seed, 0)):
-        if number is not None and not (isinstance(number, Real) and number >= least and number % 1 == 0):
-            raise ModelError(f"--{option} must be a whole number of {least} or more, not {number!r}")
+    sampling(samples, seed)
 
 
 def _methods(mission: Mission, samples: int, seed: int | None) -> Mapping[str, Callable[[Mission], Result]]:

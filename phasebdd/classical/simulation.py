@@ -38,8 +38,7 @@ _LARGEST_BATCH = 1 << 18
 
 def simulate(mission: Mission, *, samples: int | None = None, seed: int | None = None) -> Result:
     """Every result as its share of `samples` simulated missions. The same `seed` gives the same digits."""
-    samples = DEFAULT_SAMPLES if samples is None else _whole_number("samples", samples, least=1)
-    seed = DEFAULT_SEED if seed is None else _whole_number("seed", seed, least=0)
+    samples, seed = sampling(samples, seed)
     numbers, structures = resolve(mission), Structures(mission)
     flights, totals = Flights(mission, numbers, structures), Totals()
     random = np.random.default_rng(seed)
@@ -60,6 +59,14 @@ def simulate(mission: Mission, *, samples: int | None = None, seed: int | None =
         _Shares(mission, numbers, totals, samples).result(),
         warnings=tuple(warnings),
         interval=Interval(lower, upper, CONFIDENCE, samples, seed),
+    )
+
+
+def sampling(samples: int | None, seed: int | None) -> tuple[int, int]:
+    """The number of samples and the seed, with their defaults. Raises `ModelError` if either is wrong."""
+    return (
+        DEFAULT_SAMPLES if samples is None else _whole_number("samples", samples, least=1),
+        DEFAULT_SEED if seed is None else _whole_number("seed", seed, least=0),
     )
 
 

@@ -162,11 +162,15 @@ def parse_mission_time(text: str | None) -> float | None:
     if text is None:
         return None
     from phasebdd.model.quantities import parse_quantity
+    from phasebdd.model.ranges import RANGES
 
     try:
-        return parse_quantity(text, "duration", "h")
+        hours = parse_quantity(text, "duration", "h")
     except ModelError as error:
         raise ModelError(f"--mission-time: {error}") from None
+    if complaint := RANGES["duration"].complaint(hours):
+        raise ModelError(f"--mission-time {complaint}")
+    return hours
 
 
 def parse_changes(changes: Sequence[str] | None) -> dict[str, str]:

@@ -89,6 +89,8 @@ def test_a_parts_list_is_never_overwritten(batch):
         ("a.json --out r.csv --kernel cud", "did you mean 'cudd'"),
         ("a.json --out r.csv --require unreliabilty<1", "did you mean 'unreliability'"),
         ("a.json --out r.csv --top T", "--top is for fault trees"),
+        ("a.json --out r.csv --mission-time -1", "0 or more"),
+        ("a.json --out r.csv --method simulation --samples 0", "1 or more"),
         ("a.json --out r.csv --jobs 0", "--jobs"),
         ("a.json --out r.csv --jobs 2 --scheduler 127.0.0.1:1", "--jobs is for this machine"),
     ],
