@@ -42,13 +42,15 @@ class Work:
     structural: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
-    def key(self, index: int) -> str:
+    def key(self, entry: Entry) -> str:
         """Names all that an entry's result depends on, but for the content of its files."""
-        task = self._task(self.entries[index].path)
-        return digest_of(task.options.digest, task.paths, sorted(self._changes(index).items()))
+        task = self.task(entry)
+        return digest_of(task.options.digest, task.paths, sorted((entry.changes or {}).items()))
 
-    def _task(self, path: str) -> Task:
-        return self.model or Task((path,), self.options if is_fault_tree(path) else self._for_missions)
+    def task(self, entry: Entry) -> Task:
+        """The task of the entry's model."""
+        options = self.options if is_fault_tree(entry.path) else self._for_missions
+        return self.model or Task((entry.path,), options)
 
     @cached_property
     def _for_missions(self) -> Options:
@@ -57,7 +59,7 @@ class Work:
     def tasks(self, indices: Iterable[int]) -> Iterator[tuple[Sequence[int], Task]]:
         """Tasks for these entries, each with the entries that its rows belong to."""
         if self.model is None:
-            yield from (([index], self._task(self.entries[index].path)) for index in indices)
+            yield from (([index], self.task(self.entries[index])) for index in indices)
             return
         alike: dict[tuple[float | None, ...], list[int]] = {}
         for index in indices:

@@ -13,7 +13,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from phasebdd.batch.tasks import Row
 from phasebdd.errors import ModelError
@@ -23,6 +23,14 @@ FORMAT = 1
 SUFFIX = ".resume"
 
 
+class Record(NamedTuple):
+    """A result, with what it depends on."""
+
+    key: str
+    files: Mapping[str, str]
+    row: Row
+
+
 class Journal:
     """Rows go in as they come, and are fetched by their offsets, so that memory does not grow with them."""
 
@@ -30,40 +38,45 @@ class Journal:
         self._file = file
         self._path = path
         self._end = file.seek(0, os.SEEK_END)
-        self._had_rows = self._end > 0
+        self.had_rows = self._end > 0
         file.seek(max(self._end - 1, 0))
         if file.read(1) not in (b"", b"\n"):
             self._append(b"\n")
 
-    def add(self, key: str, files: Mapping[str, str], row: Row) -> int:
-        """Save the row, and give its offset."""
-        entry = {"format": FORMAT, "key": key, "files": files, "row": row}
+    def add(self, record: Record) -> int:
+        """Save the record, and give its offset."""
+        entry = {"format": FORMAT, **record._asdict()}
         return self._append(json.dumps(entry, separators=(",", ":")).encode() + b"\n")
 
-    def row(self, offset: int) -> Row:
-        row: Row = json.loads(self._line(offset))["row"]
-        return row
+    def record(self, offset: int) -> Record:
+        record = _parse(self._line(offset))
+        if record is None:
+            raise ModelError(f"{self._path}: it was changed during the run; repeat the run with --resume")
+        return record
 
     def finished(self, is_current: Callable[[Mapping[str, str]], bool]) -> dict[str, int]:
         """By key, the offsets of the results whose files are still the same. Errors are left out."""
         offsets = {}
         offset = self._file.seek(0)
         for line in self._file:
-            entry = _parse(line)
-            if entry is not None and "error" not in entry["row"] and is_current(entry["files"]):
-                offsets[entry["key"]] = offset
+            record = _parse(line)
+            if record is not None and "error" not in record.row and is_current(record.files):
+                offsets[record.key] = offset
             offset += len(line)
         return offsets
 
     def keep_only(self, offsets: Iterable[int]) -> None:
         """Drop what earlier runs left that is of no use now. This ends the journal's use."""
-        if self._path is None or not self._had_rows:
+        if self._path is None or not self.had_rows:
             return
         # Tidying is not worth failing a finished batch for, as on a disk that has no room for the copy.
         with suppress(ModelError), whole_file(self._path) as stream:
             stream.writelines(self._line(offset) for offset in sorted(set(offsets)) if offset >= 0)
             if sys.platform == "win32":  # an open file cannot be replaced there
                 self._file.close()
+
+    def clear(self) -> None:
+        self._end = self._file.truncate(0)
 
     def _line(self, offset: int) -> bytes:
         self._file.seek(offset)
@@ -83,19 +96,24 @@ class Journal:
         return offset
 
 
-def _parse(line: bytes) -> dict[str, Any] | None:
+def _parse(line: bytes) -> Record | None:
     try:
         entry = json.loads(line)
     except (ValueError, RecursionError):
         return None
     shape = {"key": str, "files": dict, "row": dict}
     known = isinstance(entry, dict) and entry.get("format") == FORMAT
-    return entry if known and all(isinstance(entry.get(k), kind) for k, kind in shape.items()) else None
+    if known and all(isinstance(entry.get(k), kind) for k, kind in shape.items()):
+        return Record(*map(entry.get, shape))
+    return None
 
 
 @contextmanager
 def open_journal(out: Path | None) -> Iterator[Journal]:
-    """The journal of an output, with what earlier runs left in it; without an output, one in memory."""
+    """The journal of an output, with what earlier runs left in it; without an output, one in memory.
+
+    One that ends up empty is removed.
+    """
     if out is None:
         yield Journal(io.BytesIO())
         return
@@ -104,12 +122,18 @@ def open_journal(out: Path | None) -> Iterator[Journal]:
         file = path.open("a+b")
     except OSError as error:
         raise ModelError(f"{out}: cannot be written: {str(error.strerror).lower()}") from None
+    is_empty = False
     try:
         _lock(file, out)
-        yield Journal(file, path)
+        try:
+            yield Journal(file, path)
+        finally:
+            is_empty = not file.closed and os.fstat(file.fileno()).st_size == 0
     finally:
         with suppress(OSError):  # the rest of a row that has already failed
             file.close()
+            if is_empty:
+                path.unlink()
 
 
 def journal_path(out: Path) -> Path:

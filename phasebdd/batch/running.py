@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -16,7 +16,8 @@ from phasebdd import limits
 from phasebdd.analysis.requirements import Requirement, parse_requirement
 from phasebdd.batch.discovery import find_models, is_fault_tree
 from phasebdd.batch.entries import Entry, Work
-from phasebdd.batch.journal import Journal, journal_path, open_journal
+from phasebdd.batch.fingerprints import has_fingerprints, provenance, records_in
+from phasebdd.batch.journal import Journal, Record, journal_path, open_journal
 from phasebdd.batch.outputs import check_output, write_rows
 from phasebdd.batch.pools import open_pool
 from phasebdd.batch.sources import digest, read_source
@@ -99,9 +100,7 @@ def evaluate_batch(
     work = _find_work([paths] if isinstance(paths, str | os.PathLike) else paths, variants, target, options)
     with open_journal(target) as journal:
         run = _Run(work, journal, target, requirements)
-        result = BatchResult(
-            len(work.entries), run.keep_finished() if resume else 0, warnings=tuple(work.warnings)
-        )
+        kept = run.keep_finished() if resume else 0
         try:
             run.evaluate_the_rest(jobs, executor, progress or (lambda done, total: None))
         except KeyboardInterrupt as interrupt:
@@ -109,6 +108,7 @@ def evaluate_batch(
                 interrupt.add_note("the finished rows are kept for --resume")
             raise
         run.write()
+        result = BatchResult(len(work.entries), kept, warnings=tuple(run.warnings))
         for row in run.rows():
             result.failed += "error" in row
             result.unmet += "unmet" in row
@@ -116,7 +116,7 @@ def evaluate_batch(
                 result.rows.append(row)
             if on_row is not None:
                 on_row(row)
-        journal.keep_only(run.offsets)
+        run.tidy()
     return result
 
 
@@ -160,6 +160,7 @@ class _Run:
     ) -> None:
         self._work, self._journal, self._out, self._requirements = work, journal, out, requirements
         self.offsets = array("q", [_UNFINISHED]) * len(work.entries)
+        self.warnings = list(work.warnings)
 
     def keep_finished(self) -> int:
         """Take over the rows of earlier runs that still hold, and count them."""
@@ -170,9 +171,15 @@ class _Run:
             return digest(read_source(path))
 
         finished = self._journal.finished(lambda files: all(digest_now(p) == d for p, d in files.items()))
+        if self._out is not None and has_fingerprints(self._out):
+            for record in records_in(self._out, self._work, digest_now):
+                if record.key not in finished:
+                    finished[record.key] = self._journal.add(record)
+        elif self._out is not None and self._out.exists() and not self._journal.had_rows:
+            self.warnings.append(f"{journal_path(self._out)} is missing, so no row could be kept")
         for index, entry in enumerate(self._work.entries):
             if entry.error is None:
-                self.offsets[index] = finished.get(self._work.key(index), _UNFINISHED)
+                self.offsets[index] = finished.get(self._work.key(entry), _UNFINISHED)
         return len(self.offsets) - self.offsets.count(_UNFINISHED)
 
     def evaluate_the_rest(self, jobs: int, executor: Executor | None, progress: limits.Progress) -> None:
@@ -184,7 +191,8 @@ class _Run:
             for indices, outcome in outcomes:
                 _protect(outcome.files, self._out)
                 for index, row in zip(indices, outcome.rows, strict=True):
-                    self.offsets[index] = self._journal.add(work.key(index), outcome.files, row)
+                    record = Record(work.key(work.entries[index]), outcome.files, row)
+                    self.offsets[index] = self._journal.add(record)
                 done += len(indices)
                 progress(done, len(missing))
 
@@ -193,15 +201,27 @@ class _Run:
             return
         try:
             with whole_file(self._out) as stream:
-                write_rows(self._out, self.rows, stream)
+                write_rows(self._out, partial(self.rows, traceable=has_fingerprints(self._out)), stream)
         except ModelError as error:
             raise ModelError(f"{error}; the finished rows are kept for --resume") from None
 
-    def rows(self) -> Iterator[Row]:
+    def tidy(self) -> None:
+        """Leave no more in the journal than the output needs in order to be resumed."""
+        if self._out is not None and has_fingerprints(self._out):
+            self._journal.clear()
+        else:
+            self._journal.keep_only(self.offsets)
+
+    def rows(self, *, traceable: bool = False) -> Iterator[Row]:
         for entry, offset in zip(self._work.entries, self.offsets, strict=True):
-            result = {"error": entry.error} if entry.error else self._journal.row(offset)
-            unmet = [] if "error" in result else list(self._misses(result))
-            yield entry.row(result) | ({"unmet": unmet} if unmet else {})
+            record = Record("", {}, {"error": entry.error}) if entry.error else self._journal.record(offset)
+            row = entry.row(record.row)
+            if "error" not in row:
+                if unmet := list(self._misses(record.row)):
+                    row["unmet"] = unmet
+                if traceable:
+                    row |= provenance(record, self._work.task(entry).paths)
+            yield row
 
     def _misses(self, result: Row) -> Iterator[str]:
         for requirement in self._requirements:

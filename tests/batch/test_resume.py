@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 from pathlib import Path
@@ -5,7 +6,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from phasebdd import ModelError
+from phasebdd import ModelError, evaluate_batch
 from phasebdd.batch import tasks
 from phasebdd.batch.journal import open_journal
 from phasebdd.cli.main import run
@@ -31,7 +32,7 @@ def test_only_what_is_missing_or_changed_is_evaluated(out, models, batch):
     rows = []
     assert batch("m", out, resume=True, on_row=rows.append).kept == 2
     assert [row["unreliability"] for row in rows] == [pair_fails(rate) for rate in (1e-3, 9e-3, 4e-3, 5e-3)]
-    assert len(read_rows(f"{out}.resume")) == 4
+    assert len(read_rows(out if out == "r.jsonl" else f"{out}.resume")) == 4
     assert batch("m", out).kept == 0
 
 
@@ -39,6 +40,7 @@ def test_a_change_in_an_included_file_counts():
     Path("lib.yaml").write_text("components: {a: {rate: 1e-3}, b: {rate: 2e-3}}")
     write_pair("m.json", components={}, include=["lib.yaml"])
     assert run(["batch", "m.json", "--out", "r.jsonl"]) == 0
+    assert evaluate_batch("m.json", "r.jsonl", resume=True).kept == 1
     Path("lib.yaml").write_text("components: {a: {rate: 7e-3}, b: {rate: 2e-3}}")
     assert run(["batch", "m.json", "--out", "r.jsonl", "--resume"]) == 0
     assert read_rows("r.jsonl")[0]["unreliability"] == pair_fails(7e-3)
@@ -76,20 +78,40 @@ def test_variants_are_known_by_their_values(batch):
 
 
 def test_torn_and_foreign_lines_count_as_missing(models, batch):
-    batch("m", "r.jsonl")
-    whole = Path("r.jsonl").read_bytes()
-    lines = Path("r.jsonl.resume").read_bytes().splitlines(keepends=True)
+    batch("m", "r.csv")
+    whole = Path("r.csv").read_bytes()
+    lines = Path("r.csv.resume").read_bytes().splitlines(keepends=True)
     foreign = lines[1].replace(b'"format":1', b'"format":2')
-    Path("r.jsonl.resume").write_bytes(
-        b"".join([lines[0], b"\0\xff\n[]\n", foreign, lines[2], lines[3][:70]])
-    )
-    Path("r.jsonl").write_bytes(whole[:100])
+    Path("r.csv.resume").write_bytes(b"".join([lines[0], b"\0\xff\n[]\n", foreign, lines[2], lines[3][:70]]))
+    Path("r.csv").write_bytes(whole[:100])
+    assert batch("m", "r.csv", resume=True).kept == 2
+    assert Path("r.csv").read_bytes() == whole
+
+
+def test_json_lines_resume_by_themselves_but_for_edited_and_torn_rows(models, batch):
+    batch("m", "r.jsonl")
+    assert not Path("r.jsonl.resume").exists()
+    whole = Path("r.jsonl").read_bytes()
+    lines = whole.splitlines(keepends=True)
+    edited = json.dumps(json.loads(lines[1]) | {"unreliability": 0.0}).encode()
+    foreign = b'\n\0\xff\n[]\n7\n{"path": 1, "fingerprint": ""}\n'
+    Path("r.jsonl").write_bytes(b"".join([lines[2], edited, foreign, lines[0], lines[3][:70]]))
     assert batch("m", "r.jsonl", resume=True).kept == 2
     assert Path("r.jsonl").read_bytes() == whole
+    assert batch("m", "r.jsonl", resume=True, require="unreliability < 1e-9").kept == 4
+    assert batch("m", "r.jsonl", resume=True, changes={"b.rate": 1}).kept == 0
 
 
-def test_what_the_first_release_stored_still_opens(batch, monkeypatch):
-    shutil.copytree(STORED, ".", dirs_exist_ok=True)
+def test_a_table_that_has_lost_its_journal_says_so(models, batch):
+    assert not batch("m", "r.csv", resume=True).warnings
+    Path("r.csv.resume").unlink()
+    assert batch("m", "r.csv", resume=True).warnings == ("r.csv.resume is missing, so no row could be kept",)
+
+
+@pytest.mark.parametrize("stored", ["results.jsonl", "results.jsonl.resume"])
+def test_what_the_first_release_stored_still_opens(stored, batch, monkeypatch):
+    for name in ("pair.json", stored):
+        shutil.copy(STORED / name, name)
     monkeypatch.setattr(tasks, "__version__", "0.1.0")
     assert batch("pair.json", "results.jsonl", resume=True).kept == 1
     assert read_rows("results.jsonl") == read_rows(STORED / "results.jsonl")

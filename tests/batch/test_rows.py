@@ -34,7 +34,8 @@ def test_a_bad_model_costs_only_its_row_and_jobs_change_nothing(capsys, batch):
     assert json.loads(printed.out) == {"out": "r.jsonl", "total": 13, "kept": 0, "failed": 2, "unmet": 0}
     assert "error: m/05.json:1" in printed.err
     rows = read_rows("r.jsonl")
-    assert rows == batch(["m", "gone.yaml"]).rows
+    batch(["m", "gone.yaml"], "alone.jsonl")
+    assert rows == read_rows("alone.jsonl")
     assert [list(row) for row in rows if "error" in row] == [["path", "error"]] * 2
     assert rows[11]["unreliability"] == pair_fails(12e-4)
 
