@@ -45,9 +45,10 @@ def add_importance(section: Section, mission: Mission, result: Result) -> None:
 def _add_ranking(section: Section, ranking: Importance, heading: str) -> None:
     if heading:
         section.add_heading(heading)
-    for noun, items in (("component", ranking.importance), ("common cause", ranking.common_causes)):
-        if items:
-            _add_measures(section, noun, items)
+    _add_measures(section, "component", ranking.importance)
+    if ranking.common_causes:
+        section.add("A common cause counts as one more item, which fails all its members:")
+        _add_measures(section, "common cause", ranking.common_causes)
     if any(min(m.birnbaum, m.criticality or 0) < 0 for m in ranking.importance.values()):
         section.add(
             Paragraph("A negative figure means that the component's failure lowers this risk.", "aside")

@@ -40,7 +40,7 @@ class Table:
     @property
     def is_broad(self) -> bool:
         """Whether it is too wide for a narrow screen."""
-        return len(self.columns) > 2 + any(style in ("number", "risk") for _, style in self.columns)
+        return sum(2 if style in ("code", "bar") else 1 for _, style in self.columns) > 3
 
     def shown_rows(self) -> list[list[str | float]]:
         """Each column of risks in one notation, so that the eye can run down it."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from phasebdd.analysis.requirements import Verdict
 from phasebdd.analysis.result import Result
+from phasebdd.analysis.warnings import AT_MEANS
 from phasebdd.report.sections.content import chance, odds
 from phasebdd.report.terminal import number
 
@@ -46,6 +47,8 @@ def opening(result: Result, verdicts: Sequence[Verdict]) -> Opening:
     standing = "The figures are exact for the model as stated."
     if not result.exact:
         standing = "The crew's figures are not exact: they are estimates for aborts that start at once."
+    if AT_MEANS in result.warnings:
+        standing += " Each distribution stands at its mean."
     warnings = list(result.warnings)
     if len(warnings) > _MOST_WARNINGS:
         shown = _MOST_WARNINGS - 1
@@ -53,7 +56,7 @@ def opening(result: Result, verdicts: Sequence[Verdict]) -> Opening:
     return Opening(
         statement,
         "missed" if missed else "met" if verdicts else "",
-        standing if verdicts else f"{standing} No requirement was given to judge them by.",
+        standing if verdicts else f"{standing} No requirement was given.",
         verdicts,
         list(_figures(result)),
         warnings,
