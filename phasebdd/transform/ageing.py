@@ -10,7 +10,7 @@ import numpy as np
 from phasebdd.engine.diagram import Table
 from phasebdd.model.laws import Law, Numbers, PhaseLaw
 from phasebdd.model.values import Array, Number
-from phasebdd.transform.timeline import Cuts, Timeline
+from phasebdd.transform.timeline import Clock, Cuts, Timeline
 
 
 class Ageing:
@@ -97,16 +97,16 @@ class Ageing:
         counted = np.ones((len(cuts.moments), self.columns))
         for offset, stretch in zip(cuts.offsets, cuts.stretches, strict=True):
             if stretch.since is not None:
-                moments = list(stretch.moments)
-                starts = self._clock[[self.timeline.moments[moment].before or 0 for moment in moments]]
-                ends, cut = self._clock[moments], self._clock[stretch.since]
-                share = counted[offset : offset + len(moments)]
-                np.divide(ends - cut, ends - starts, out=share, where=(starts < cut) & (cut < ends))
-                share[(ends <= cut) & (starts < cut)] = 0.0
+                fork = self.timeline.moments[stretch.moments[0]].before or 0
+                past_cut = self._clock.between([stretch.since], [fork, *stretch.moments])
+                starts, ends = past_cut[:-1], past_cut[1:]
+                share = counted[offset : offset + len(ends)]
+                np.divide(ends, ends - starts, out=share, where=(starts < 0) & (ends > 0))
+                share[(starts < 0) & (ends <= 0)] = 0.0
         return counted
 
     @cached_property
-    def _clock(self) -> Table:
+    def _clock(self) -> Clock:
         return self.timeline.clock(self.numbers)
 
     @cached_property

@@ -80,6 +80,22 @@ class Cuts:
         return earlier
 
 
+@dataclass(frozen=True)
+class Clock:
+    """The time of each moment in each variant, and what rounding took from it.
+
+    The two together keep the digits of a few seconds between checks that come years into a mission.
+    """
+
+    times: Table
+    remainders: Table
+
+    def between(self, earlier: Sequence[int], later: Sequence[int]) -> Table:
+        """The time from each of some moments to each of others; negative if they come the other way round."""
+        start, end = list(earlier), list(later)
+        return (self.times[end] - self.times[start]) + (self.remainders[end] - self.remainders[start])
+
+
 class Timeline:
     """A tree of moments, each after the one before it. An abort forks off at the check that starts it.
 
@@ -114,7 +130,7 @@ class Timeline:
             before = mission.predecessors[phase.name]
             self._add_phase(phase, None if before is None else self.checks[before][-1])
         self._cuts: dict[tuple[tuple[int, ...], frozenset[str]], Cuts] = {}
-        self._planned_clock = self.clock(numbers)[:, 0] if mission.has_branches else None
+        self._planned_clock = self.clock(numbers) if mission.has_branches else None
         self._clock_order: set[tuple[int, int]] = set()
 
     @property
@@ -128,21 +144,23 @@ class Timeline:
             self._cuts[reads, renewals] = self._cut(reads, renewals)
         return self._cuts[reads, renewals]
 
-    def clock(self, numbers: Numbers) -> Table:
-        """The time of each moment, for each variant."""
-        times = np.zeros((len(self.moments), numbers.size))
+    def clock(self, numbers: Numbers) -> Clock:
+        times, remainders = np.zeros((2, len(self.moments), numbers.size))
         for index, moment in enumerate(self.moments):
-            start = 0.0 if moment.before is None else times[moment.before]
-            times[index] = start + numbers.durations[moment.phase.name] * moment.share
-        return times
+            time = numbers.durations[moment.phase.name] * moment.share
+            remainder: Number = 0.0
+            if moment.before is not None:
+                rounded, lost = _exact_sum(times[moment.before], time)
+                time, remainder = _exact_sum(rounded, lost + remainders[moment.before])
+            times[index], remainders[index] = time, remainder
+        return Clock(times, remainders)
 
     def fits(self, numbers: Numbers) -> np.ndarray:
         """For each variant, whether checks on different branches come in the order that the cuts assume."""
         if not self._clock_order:
             return np.ones(numbers.size, dtype=bool)
-        times = self.clock(numbers)
-        earlier, later = np.array(list(self._clock_order)).T
-        return np.asarray((times[earlier] <= times[later]).all(axis=0))
+        earlier, later = zip(*self._clock_order, strict=True)
+        return np.asarray((self.clock(numbers).between(earlier, later) >= 0).all(axis=0))
 
     def path_to(self, moment: int | None) -> list[int]:
         """The moment and all before it, latest first."""
@@ -181,7 +199,7 @@ class Timeline:
                 tuple(self._back_from(m, places, renewals) for m in reads) if renewals else (*stretches,)
             )
         # Branches share this life, so it is one chain, cut in the order of the clock.
-        ordered = sorted(reads, key=lambda moment: (clock[moment], moment))
+        ordered = sorted(reads, key=lambda m: (clock.times[m, 0], clock.remainders[m, 0], m))
         stretches = [self._back_from(ordered[0], {}, renewals)]
         for place, (earlier, later) in enumerate(pairwise(ordered)):
             common = dict.fromkeys(self.path_to(earlier), place)
@@ -202,6 +220,13 @@ class Timeline:
             if moment.before in places:
                 return Stretch(tuple(reversed(moments)), places[moment.before])
             moments.append(moment.before)
+
+
+def _exact_sum(one: Number, other: Number) -> tuple[Number, Number]:
+    """The rounded sum and its rounding error, by Knuth's two-sum."""
+    total = one + other
+    taken = total - one
+    return total, (one - (total - taken)) + (other - taken)
 
 
 def _shares(phase: Phase, checks: Fractions, monotone: bool) -> list[float]:

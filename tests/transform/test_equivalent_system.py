@@ -111,3 +111,18 @@ def test_the_diagram_grows_in_proportion_to_the_checks_of_a_few_components():
         return evaluate(Mission.from_dict(document)).diagram.nodes
 
     assert nodes(200) < 5 * nodes(50)
+
+
+@pytest.mark.parametrize("short", [1 / 3600, 1e-13])
+def test_short_branches_keep_their_digits_after_years_of_storage(short):
+    document = {
+        "components": {"link": {"rate": 1e-3, "phases": {"stored": {"duty": 0}}}},
+        "phases": [
+            {"name": "stored", "duration": 876_000},
+            {"name": "slow", "duration": 3 * short, "needs": "link"},
+            {"name": "quick", "duration": short, "needs": "link", "after": "stored"},
+        ],
+    }
+    slow, quick = evaluate(Mission.from_dict(document)).phases[1:]
+    assert slow.failure == pytest.approx(-math.expm1(-3e-3 * short), rel=1e-13, abs=0)
+    assert quick.failure == pytest.approx(-math.expm1(-1e-3 * short), rel=1e-13, abs=0)
