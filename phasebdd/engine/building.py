@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
+from itertools import pairwise
 from typing import TypeAlias
 
 from phasebdd.engine.graph import AND, PIVOT, VOTE
@@ -12,6 +13,7 @@ from phasebdd.engine.pieces import Piece
 Paused: TypeAlias = Generator[None, None, int]
 """Work that yields whenever the kernel's allowance is used up, and returns a function of its own."""
 
+_WIDEST_FOLD = 24
 _OPERATION_COST = 25
 """Python's part in an operation takes about as long as making this many nodes."""
 
@@ -78,11 +80,21 @@ class Build:
         self.roots = [functions[root >> 1] ^ (root & 1) for root in piece.roots]
 
     def _fold(self, operation: Callable[[int, int], int], inputs: list[int]) -> Paused:
-        result = yield from self._apply(operation, inputs[0], inputs[1])
-        for function in inputs[2:]:
-            partial = result
-            result = yield from self._apply(operation, partial, function)
-            self.kernel.release(partial)
+        """A wide gate is folded in groups, so that no large result is walked once for every operand."""
+        if len(inputs) <= _WIDEST_FOLD:
+            result = yield from self._apply(operation, inputs[0], inputs[1])
+            for function in inputs[2:]:
+                partial = result
+                result = yield from self._apply(operation, partial, function)
+                self.kernel.release(partial)
+            return result
+        count = -(-len(inputs) // _WIDEST_FOLD)
+        groups = []
+        for start, stop in pairwise(len(inputs) * group // count for group in range(count + 1)):
+            groups.append((yield from self._fold(operation, inputs[start:stop])))
+        result = yield from self._fold(operation, groups)
+        for function in groups:
+            self.kernel.release(function)
         return result
 
     def _vote(self, minimum: int, inputs: list[int]) -> Paused:

@@ -11,7 +11,9 @@ from phasebdd.engine.pieces import Piece
 from phasebdd.engine.weighting import Split, weighted_orders, weighting_cost
 
 _HUB_READERS = 8
-_SPLITS = (Split(-0.5, 3), Split(0.5, 4), Split(1, 3), Split(0.5, 2, 0.1), Split(-0.5, 0), Split(0.3, 2))
+_UNITS_PER_STAGE = 6
+"""An outline with more units than this for each level of its height is no chain of stages."""
+_SPLITS = (Split(-0.5, 3), Split(0.5, 4), Split(1, 4), Split(0.5, 2, 0.1), Split(-0.5, 0), Split(0.3, 2))
 
 
 class Entry(NamedTuple):
@@ -31,7 +33,8 @@ def entries(piece: Piece) -> list[Entry]:
 
     def plain() -> Iterable[list[int]]:
         yield outline.variables(range(len(outline.units)))
-        yield _highest_first(outline)
+        if len(outline.units) <= _UNITS_PER_STAGE * outline.heights[-1]:
+            yield _highest_first(outline)
         yield _depth_first(outline, [-size for size in outline.sizes])
 
     def weighted() -> Iterable[list[int]]:
@@ -42,7 +45,7 @@ def entries(piece: Piece) -> list[Entry]:
 
 
 def _shared_first(outline: Outline) -> list[int]:
-    """What very many gates read, such as a power bus, goes on top. Below it, light children come first."""
+    """What very many gates read, such as a power bus, goes on top. Then light children come first."""
     readers = outline.readers
     least = max(_HUB_READERS, max(readers) // 4)
     hubs = sorted(
@@ -62,7 +65,7 @@ def _highest_first(outline: Outline) -> list[int]:
 
 
 def _depth_first(outline: Outline, keys: Sequence[float], first: Sequence[int] = ()) -> list[int]:
-    """The variables as a search meets them, from `first` and then from the top, taking children by rising key."""
+    """The variables as a search meets them, from `first` and then the top. Low keys go first."""
     units = []
     seen = set()
     pending = [outline.top, *reversed(first)]
@@ -74,7 +77,7 @@ def _depth_first(outline: Outline, keys: Sequence[float], first: Sequence[int] =
         if vertex < len(outline.units):
             units.append(vertex)
         else:
-            pending += reversed(sorted(outline.children[vertex], key=keys.__getitem__))
+            pending += sorted(outline.children[vertex], key=keys.__getitem__)[::-1]
     return outline.variables(units)
 
 

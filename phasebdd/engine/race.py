@@ -2,7 +2,8 @@
 
 All builds do the same gates in the same sequence, so their costs so far can be compared. The cheapest is
 the favourite and gets the whole budget. The others get a share that falls with their rank and their costs,
-but never to nothing. Builds go on where they stopped. Only nodes are counted, so the winner is always the same.
+but never to nothing. Builds go on where they stopped. Only nodes and operations are counted, never
+seconds, so the winner is always the same.
 """
 
 from __future__ import annotations
