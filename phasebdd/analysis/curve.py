@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from phasebdd.analysis.curve_cutting import first_failures
-from phasebdd.analysis.study import require_room, whole_number
+from phasebdd.analysis.study import expect_mission, require_room, whole_number
 from phasebdd.analysis.warnings import ABORT_WAITS, model_warnings
 from phasebdd.engine.diagram import Table
 from phasebdd.errors import ModelError
@@ -87,6 +87,7 @@ def curve(mission: Mission, *, points: int | None = None, at: Iterable[float | s
 
     Times are in the mission's unit, or text such as `"20 min"`.
     """
+    expect_mission(mission)
     if points is not None and at is not None:
         raise ModelError("give either a number of points or the times themselves, not both")
     numbers = resolve(mission)

@@ -13,7 +13,7 @@ import numpy as np
 from phasebdd.analysis.compiled import CompiledMission, compile_mission
 from phasebdd.analysis.requirements import complement_of
 from phasebdd.analysis.result import Result
-from phasebdd.analysis.study import require_room
+from phasebdd.analysis.study import expect_mission, require_room
 from phasebdd.analysis.sweep_axes import Axis, read_axis
 from phasebdd.analysis.sweep_solving import Crossing, Target, crossings, read_target, scan_points
 from phasebdd.errors import ModelError
@@ -73,6 +73,7 @@ def sweep(
     Paths joined by commas vary together. `solve`, such as `"unreliability = 1e-6"`, also finds the values
     of the first parameter that meet that target, for each value of the second.
     """
+    expect_mission(mission)
     axes = _read_axes(mission, vary)
     compiled = compile_mission(mission)
     baseline = compiled.evaluate()

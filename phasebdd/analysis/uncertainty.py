@@ -13,7 +13,7 @@ import numpy as np
 from phasebdd import limits
 from phasebdd.analysis.compiled import compile_mission
 from phasebdd.analysis.requirements import complement_of
-from phasebdd.analysis.study import require_room, whole_number
+from phasebdd.analysis.study import expect_mission, require_room, whole_number
 from phasebdd.analysis.uncertainty_draws import UncertainValues
 from phasebdd.analysis.uncertainty_drivers import Driver, drivers
 from phasebdd.analysis.warnings import AT_MEANS
@@ -80,6 +80,7 @@ def uncertainty(
 
     `sampler` is `"sobol"` or `"lhs"` (Latin hypercube). The same seed gives the same digits.
     """
+    expect_mission(mission)
     samples, seed = whole_number("samples", samples, 2 * _DESIGNS), whole_number("the seed", seed, 0)
     if sampler not in _SAMPLERS:
         raise ModelError(f"the sampler is sobol or lhs (Latin hypercube), not {sampler!r}")

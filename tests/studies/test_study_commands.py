@@ -9,6 +9,7 @@ from phasebdd.analysis.curve import curve
 from phasebdd.analysis.sweep import sweep
 from phasebdd.analysis.uncertainty import uncertainty
 from phasebdd.cli.main import run
+from phasebdd.errors import ModelError
 from phasebdd.formats.loading import load
 
 ODD = "=$x^{$ <b>\x1b[31m"
@@ -63,6 +64,12 @@ def test_the_command_gives_what_the_library_does(phasebdd, tmp_path, command):
     assert not any(cell.startswith("=") for row in rows for cell in row)
     assert "Flight" in printed
     assert "\x1b" not in printed
+
+
+@pytest.mark.parametrize("command", STUDIES)
+def test_the_library_wants_a_mission_and_not_a_path(command):
+    with pytest.raises(ModelError, match="a Mission is needed"):
+        STUDIES[command][1]("model.json")
 
 
 def test_a_plot_may_be_a_png(phasebdd, tmp_path):
