@@ -37,9 +37,7 @@ def objectives_section(mission: Mission, numbers: Numbers, result: Result) -> Se
     by_chance = sorted(enumerate(result.achieved), key=lambda level: -float(level[1]))
     levels = sorted(section.first(by_chance, 20, "count", "likeliest"))
     counts = [(f"exactly {met}", chance(value), float(value)) for met, value in levels]
-    section.add(
-        Table([("Objectives met", "name"), ("Probability", "number"), ("Share", "bar")], counts)
-    )
+    section.add(Table([("Objectives met", "name"), ("Probability", "number"), ("Share", "bar")], counts))
     if result.joint:
         section.add_heading("Objectives met together")
         joint = [
