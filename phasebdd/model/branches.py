@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, combinations, product
 
 import numpy as np
 
@@ -91,7 +91,7 @@ def sharing_faults(mission: Mission, numbers: Numbers) -> Iterator[Fault]:
 
 
 class _Sharing:
-    """A branch counts, for a component, as far as the last phase on it that reads the component."""
+    """A branch that reads a component counts for as long as it, or a rival branch, has yet to read it."""
 
     def __init__(self, mission: Mission, numbers: Numbers) -> None:
         self.before = mission.predecessors
@@ -103,18 +103,23 @@ class _Sharing:
         """Two phases on different branches, and what sets them at odds."""
         law = self.numbers.laws[component]
         rivals = self._parted(readers)
-        for name, rival in rivals.items():
-            if component in self.phases[name].renews:
-                return name, rival, f"'{name}' renews it"
-            if np.any(law.during(name).shock):
-                return name, rival, f"'{name}' shocks it"
-        paces = {name: self._pace(law, name) for name in rivals}
+        onward = self._onward(readers, rivals)
+        for name in (*rivals, *onward):
+            renews = component in self.phases[name].renews
+            if renews or np.any(law.during(name).shock):
+                rival = rivals[name] if name in rivals else self._still_running(name, onward[name], rivals)
+                if rival is not None:
+                    return onward.get(name, name), rival, f"'{name}' {'renews' if renews else 'shocks'} it"
+        paces = {name: self._pace(law, name) for name in (*rivals, *onward)}
         if len({np.asarray(pace).tobytes() for pace in paces.values()}) < 2:
             return None
-        for one, other in combinations(rivals, 2):
+        for one, other in chain(combinations(rivals, 2), product(onward, rivals)):
             differ = abs(paces[one] - paces[other]) > _ROUNDING * paces[one]
-            if np.any(differ) and np.any(differ & self._overlap(one, other)):
-                return one, other, f"'{one}' and '{other}' run at the same time and age it differently"
+            if not (np.any(differ) and np.any(differ & self._overlap(one, other))):
+                continue
+            if one in rivals or onward[one] not in self._path_to(other):
+                trouble = f"'{one}' and '{other}' run at the same time and age it differently"
+                return onward.get(one, one), other, trouble
         return None
 
     def reader_from(self, phase: str, readers: Sequence[str]) -> str:
@@ -144,6 +149,25 @@ class _Sharing:
             elif before is not None and before in rivals:
                 rivals[name] = rivals[before]
         return rivals
+
+    def _onward(self, readers: Sequence[str], rivals: Collection[str]) -> dict[str, str]:
+        """The phases after the last reader on a branch, each with that reader."""
+        latest: dict[str | None, str] = {name: name for name in readers if name in rivals}
+        onward = {}
+        for name in self.phases if latest else ():
+            if self.before[name] in latest:
+                latest.setdefault(name, latest[self.before[name]])
+                if name not in rivals:
+                    onward[name] = latest[name]
+        return onward
+
+    def _still_running(self, phase: str, reader: str, rivals: Collection[str]) -> str | None:
+        """One of the `rivals` that is on another branch than the reader, and ends after the phase starts."""
+        for rival in rivals:
+            end = self.starts[rival] + self.numbers.durations[rival]
+            if np.any(end - self.starts[phase] > _ROUNDING * end) and reader not in self._path_to(rival):
+                return rival
+        return None
 
     def _pace(self, law: Law, phase: str) -> Number:
         during = law.during(phase)

@@ -87,6 +87,23 @@ def test_branches_may_differ_while_only_one_runs_or_when_the_hazard_is_the_same(
     assert evaluate(Mission.from_dict(document)).reliability == pytest.approx(math.exp(-0.8), rel=1e-12)
 
 
+def with_way_home(after, change):
+    """`left` has read the link at 3 h, and `right` reads it at 4 h."""
+    in_phase = {"phases": {"home": change}} if "probability" in change else {}
+    document = branches({"rate": 0.1, **in_phase})
+    document["phases"].append({"name": "home", "duration": 5, "after": after, **({} if in_phase else change)})
+    return document
+
+
+@pytest.mark.parametrize("change", [{"stress": 2}, {"renews": ["link"]}, {"probability": 0.5}])
+def test_a_later_phase_counts_while_another_branch_has_yet_to_read_the_component(change):
+    with pytest.raises(ModelError, match=r"'link' is read by phases 'left' and 'right'.* but 'home'"):
+        Mission.from_dict(with_way_home("left", change))
+    for harmless in ("right", "trunk"):
+        result = evaluate(Mission.from_dict(with_way_home(harmless, change)))
+        assert result.reliability == pytest.approx(math.exp(-0.4), rel=1e-12)
+
+
 def test_a_reliability_of_many_nines_means_the_decimal_that_was_typed():
     document = {"components": {"a": {"reliability": 0.999999999999}}, "phases": [{"name": "p", "needs": "a"}]}
     assert evaluate(Mission.from_dict(document)).unreliability == pytest.approx(1e-12, rel=1e-12, abs=0)
