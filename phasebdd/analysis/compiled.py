@@ -16,10 +16,17 @@ from phasebdd.analysis.warnings import model_warnings
 from phasebdd.engine.diagram import Indices
 from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint, limited
-from phasebdd.model.changes import changes_structure, find_parameter, value_at, with_changes
+from phasebdd.model.changes import (
+    changes_structure,
+    find_parameter,
+    value_at,
+    with_changes,
+    with_unchecked_changes,
+)
 from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission
 from phasebdd.model.resolving import resolve
+from phasebdd.model.validation import check_keys
 from phasebdd.model.values import Array, Number
 from phasebdd.transform.plan import Plan
 from phasebdd.transform.structures import Structures
@@ -120,7 +127,8 @@ class CompiledMission:
     def _check_new_keys(self, columns: Mapping[str, Number]) -> None:
         """A key that the model does not state may not suit it, as a rate does not suit a Weibull life."""
         if any(value_at(self.mission, find_parameter(self.mission, path)) is None for path in columns):
-            with_changes(self.mission, {path: float(np.max(column)) for path, column in columns.items()})
+            largest = {path: float(np.max(column)) for path, column in columns.items()}
+            check_keys(with_unchecked_changes(self.mission, largest))
 
     def _spare_plan(self, numbers: Numbers) -> Plan:
         for plan in tuple(self._spare_plans):

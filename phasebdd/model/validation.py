@@ -27,6 +27,15 @@ def assemble(fields: Mapping[str, Any], findings: Findings) -> Mission:
     return mission
 
 
+def check_keys(mission: Mission) -> None:
+    """Refuse keys that do not go together, in a valid mission to which some were added."""
+    findings = Findings(mission.origin)
+    check_rules(mission, findings)
+    check_durations(mission, [phase.duration for _, phase in mission.every_phase()], findings)
+    if findings:
+        raise ModelError(findings.faults())
+
+
 def _settle(mission: Mission, findings: Findings) -> None:
     vars(mission).update(settle_fields(vars(mission), findings))
     check_names(mission, findings)

@@ -133,6 +133,16 @@ def test_one_member_of_a_common_cause_cannot_change_alone():
         phasebdd.compile(Mission.from_dict(document)).evaluate({"a.rate": [0.1, 0.2]})
 
 
+def test_each_variant_is_judged_by_its_own_numbers():
+    document = {
+        "components": {"a": {"rate": 0.1}, "b": {"rate": 0.1}},
+        "common_causes": {"pair": {"members": ["a", "b"], "beta": 1}},
+        "phases": [{"name": "p", "duration": 1, "needs": "a or b"}],
+    }
+    result = phasebdd.compile(Mission.from_dict(document)).evaluate({"a.mtbf": [10, 5], "b.rate": [0.1, 0.2]})
+    np.testing.assert_allclose(result.reliability, np.exp([-0.1, -0.2]), rtol=1e-12)
+
+
 def test_paths_with_dots_in_names_and_paths_that_mean_two_things():
     document = {
         "parameters": {"x.y.rate": 0.5},
