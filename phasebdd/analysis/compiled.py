@@ -98,7 +98,7 @@ class CompiledMission:
             while True:
                 checkpoint()
                 numbers = resolve(self.mission, _pick(columns, places))
-                fits = plan.fits(numbers)
+                fits = np.resize(plan.fits(numbers), len(places))  # Without arrays, one answer is for all.
                 fits[0] |= plan is not self._plan  # A spare plan was chosen for this very variant.
                 if fits.all():
                     yield places, self._solve(plan, numbers)

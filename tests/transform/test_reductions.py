@@ -141,6 +141,13 @@ def test_changes_that_break_a_symmetry_equal_fresh_evaluations():
         assert result.unreliability[index] == pytest.approx(fresh.evaluate().unreliability, rel=1e-11)
 
 
+def test_one_number_may_break_a_symmetry_beside_an_array_of_steps():
+    mission = Mission.from_dict(constellation(16, (16, 15), 0.02))
+    result = CompiledMission(mission).evaluate({"y15.steps": [2, 2], "s0.rate": 0.3})
+    expected = math.exp(-1.2) * (1 + math.expm1(0.3) + 15 * math.expm1(0.02))
+    assert result.reliability.tolist() == pytest.approx([expected] * 2, rel=1e-12)
+
+
 def test_a_large_module_keeps_its_digits_over_a_short_late_phase():
     pairs = range(15)
     document = {
