@@ -6,9 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-import numpy as np
-
-from phasebdd.analysis.stages import computable
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.values import Array
 from phasebdd.transform.equivalent import EquivalentSystem, equivalent_system
@@ -82,8 +79,7 @@ def checked_system(mission: Mission) -> tuple[EquivalentSystem, Array]:
         aborts = {name: thinned(phases) for name, phases in mission.aborts.items()}
         mission = replace(mission, phases=thinned(mission.phases), aborts=aborts)
     system = equivalent_system(mission)
-    with np.errstate(over="ignore", invalid="ignore"):
-        return system, computable(system.hazards(), mission)[:, 0]
+    return system, system.hazards()[:, 0]
 
 
 def spans(system: EquivalentSystem) -> dict[int, Span]:

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from phasebdd.analysis.importance_by_evaluation import alike_classes, cold_standby_effects, effects_by_class
 from phasebdd.analysis.importance_sweeps import Effect, System, lever_effects
 from phasebdd.analysis.importance_targets import Target, find_target
@@ -85,7 +87,7 @@ def importance(
     target = find_target(mission, of)
     if by == "phase" and target.kind != "mission":
         raise ModelError(f"importance by phase is of the unreliability, not of '{of}'")
-    with limited():
+    with limited(), np.errstate(over="ignore"):
         structures, numbers = Structures(mission), resolve(mission)
         rank = _rank_subsystems if by == "subsystem" else _rank_components
         ranked = rank(structures, numbers, target, kernel)

@@ -9,7 +9,6 @@ from functools import cached_property
 import numpy as np
 
 from phasebdd.engine.diagram import Table
-from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.resolving import resolve
@@ -74,14 +73,13 @@ class Stages:
         ageing = Ageing(self._timeline, self._numbers)
         cuts: dict[frozenset[str], Cuts] = {}
         table = np.zeros((len(self.readings.lives), len(self.stages)))
-        with np.errstate(over="ignore", invalid="ignore"):
-            for number, life in enumerate(self.readings.lives):
-                checkpoint()
-                if isinstance(life, ComponentLife):
-                    if life.renewals not in cuts:
-                        cuts[life.renewals] = self._cut(life.renewals)
-                    table[number] = life.hazards(ageing, cuts[life.renewals])[:, 0]
-        return computable(table, self.mission)
+        for number, life in enumerate(self.readings.lives):
+            checkpoint()
+            if isinstance(life, ComponentLife):
+                if life.renewals not in cuts:
+                    cuts[life.renewals] = self._cut(life.renewals)
+                table[number] = life.hazards(ageing, cuts[life.renewals])[:, 0]
+        return table
 
     @cached_property
     def hazards_so_far(self) -> Table:
@@ -113,10 +111,3 @@ def followers(stages: Sequence[Stage]) -> list[list[int]]:
         if stage.before is not None and stages[stage.before].abort == stage.abort:
             found[stage.before].append(place)
     return found
-
-
-def computable(hazards: Table, mission: Mission) -> Table:
-    """The hazards, unless an overflow has spoilt them."""
-    if np.isnan(hazards).any():
-        raise ModelError("the model's numbers are too large to compute with", mission.locate())
-    return hazards

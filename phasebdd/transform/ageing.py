@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from phasebdd.engine.diagram import Table
+from phasebdd.errors import ModelError
 from phasebdd.model.laws import Law, Numbers, PhaseLaw
 from phasebdd.model.values import Array, Number
 from phasebdd.transform.timeline import Clock, Cuts, Timeline
@@ -19,6 +20,7 @@ class Ageing:
     Hazards are added up, never taken from one another, so a short stretch late in life keeps its digits.
     """
 
+    @np.errstate(over="ignore", invalid="ignore")
     def __init__(self, timeline: Timeline, numbers: Numbers, slides: range = range(1)) -> None:
         self.timeline = timeline
         self.numbers = numbers
@@ -43,11 +45,23 @@ class Ageing:
             return number
         return np.tile(number, len(self._slides))
 
+    @np.errstate(over="ignore", invalid="ignore")
     def hazards(self, component: str, cuts: Cuts, renewals: frozenset[str]) -> Table:
-        """For each stretch, -ln of the chance of surviving it, given that the component reached it."""
+        """For each stretch, -ln of the chance of surviving it, given that the component reached it.
+
+        A hazard that overflows is a certain failure, unless it is then multiplied by 0, which is refused.
+        """
         law = self.numbers.laws[component]
         if law.weibull is None and not law.phases and law.repair_rate is None and not renewals:
-            return self._steady_hazards(law, cuts)
+            hazards = self._steady_hazards(law, cuts)
+        else:
+            hazards = self._changing_hazards(law, cuts, renewals)
+        if np.isnan(hazards).any():
+            cause = f"the numbers that age '{component}' are too large to compute with"
+            raise ModelError(cause, self.timeline.mission.locate("components", component))
+        return hazards
+
+    def _changing_hazards(self, law: Law, cuts: Cuts, renewals: frozenset[str]) -> Table:
         gains = self._exposure * self._by_moment(law, lambda during: during.duty)
         counted = self._counted(cuts)
         gained = gains[cuts.moments] * counted
@@ -137,7 +151,7 @@ class Ageing:
 def hazard_of(failed: Array, survived: Array) -> Array:
     """The cumulative hazard that splits what was at risk into these two parts; 0 if nothing was."""
     with np.errstate(divide="ignore", over="ignore"):
-        return np.log1p(np.divide(failed, survived, out=np.zeros_like(failed), where=failed > 0))
+        return np.log1p(np.divide(failed, survived, out=np.zeros_like(failed), where=failed != 0))
 
 
 def chances(hazards: Array) -> tuple[Array, Array]:
@@ -149,4 +163,4 @@ def _weibull_hazard(age: Table, gain: Table, shape: Number, scale: Number) -> Ta
     """H(age + gain) - H(age), as H(age + gain) times the share of it that is new."""
     with np.errstate(all="ignore"):
         new_share = -np.expm1(-shape * np.log1p(gain / age))
-        return np.where(gain > 0, ((age + gain) / scale) ** shape * new_share, 0.0)
+        return np.where(gain != 0, ((age + gain) / scale) ** shape * new_share, 0.0)

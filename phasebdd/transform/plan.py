@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from phasebdd.engine.traversal import probabilities
-from phasebdd.errors import ModelError
 from phasebdd.model.laws import Numbers
 from phasebdd.model.values import Array
 from phasebdd.transform.ageing import Ageing, chances
@@ -71,11 +70,7 @@ class Plan:
         """By root, its probability in each variant; and that probability added up over the slides."""
         first, total = np.zeros((2, len(self._roots), numbers.size))
         for index, ageing in enumerate(self._ageings(numbers)):
-            with np.errstate(over="ignore", invalid="ignore"):
-                works, fails = chances(self._unrolled.hazards(ageing))
-            if np.isnan(works).any():
-                cause = "the model's numbers are too large to compute with"
-                raise ModelError(cause, self.timeline.mission.locate())
+            works, fails = chances(self._unrolled.hazards(ageing))
             table = probabilities(self._diagram, works, fails).reshape(len(self._roots), -1, numbers.size)
             if index == 0:
                 first = table[:, 0]

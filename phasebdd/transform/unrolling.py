@@ -45,6 +45,7 @@ class Unrolled:
         ends = [stretch.moments[-1] for chain in self.chains for stretch in chain.cuts.stretches]
         return sorted(range(len(ends)), key=ends.__getitem__, reverse=True)
 
+    @np.errstate(over="ignore")
     def hazards(self, ageing: Ageing) -> Table:
         """The hazard of each variable's stretch."""
         table = np.empty((len(self.graph.variables), ageing.columns))

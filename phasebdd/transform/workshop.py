@@ -50,6 +50,7 @@ class Workshop:
     def make_room(self, width: int) -> None:
         self.width = max(self.width, width)
 
+    @np.errstate(over="ignore")
     def sort_alike(self, lives: Sequence[Life], cuts: Cuts) -> list[list[int]]:
         """The places of the lives, in classes that have the same hazards under the plan's numbers."""
         classes: dict[bytes, list[int]] = {}
@@ -65,6 +66,7 @@ class Workshop:
     def relies_on_symmetry(self) -> bool:
         return bool(self._alike)
 
+    @np.errstate(over="ignore")
     def still_alike(self, ageing: Ageing) -> np.ndarray:
         """For each column, whether the lives that the plan takes as alike are."""
         alike = np.ones(ageing.columns, dtype=bool)

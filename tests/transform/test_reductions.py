@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phasebdd import Mission, with_changes
+from phasebdd import Mission, ModelError, importance, with_changes
 from phasebdd.analysis.compiled import CompiledMission
 from phasebdd.transform import module_lives, tallies
 from tests.oracle import enumerate_mission
@@ -146,6 +146,22 @@ def test_one_number_may_break_a_symmetry_beside_an_array_of_steps():
     result = CompiledMission(mission).evaluate({"y15.steps": [2, 2], "s0.rate": 0.3})
     expected = math.exp(-1.2) * (1 + math.expm1(0.3) + 15 * math.expm1(0.02))
     assert result.reliability.tolist() == pytest.approx([expected] * 2, rel=1e-12)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_hazard_that_overflows_is_a_certain_failure():
+    mission = Mission.from_dict(constellation(16, (15, 13), 1e308))
+    mission = with_changes(mission, {"y15.duration": 1.5, "y13.duration": 100})
+    assert CompiledMission(mission).evaluate().unreliability == importance(mission).loss == 1
+
+
+def test_an_overflow_times_nothing_is_refused_inside_a_module_too():
+    document = {
+        "components": {"a": {"rate": 1e308, "duty": 10}, "b": {"probability": 0.5}},
+        "phases": [{"name": "p", "needs": "a or b"}, {"name": "q", "duration": 1, "needs": "a or b"}],
+    }
+    with pytest.raises(ModelError, match="'a' are too large"):
+        solved(document, reduce=True)
 
 
 def test_a_large_module_keeps_its_digits_over_a_short_late_phase():
