@@ -54,6 +54,18 @@ class Events:
             met += hazard
         return [*fates, math.exp(-met)]
 
+    def chances(self, variable: int) -> tuple[float, float]:
+        """The chances that a life which enters this stretch ends in it, and that it does not."""
+        return abs(math.expm1(-self._hazards[variable])), math.exp(-self._hazards[variable])
+
+    def stretches_from(self, variable: int) -> list[int]:
+        """This stretch, and those that its life can reach only through it."""
+        found = [variable]
+        for later in range(variable + 1, len(self.life)):
+            if self.life[later] == self.life[variable] and self._previous[later] in found:
+                found.append(later)
+        return found
+
     def prepare_for_rows(self) -> None:
         """Simplify, make one life of each string in series, and leave no gate but `and` and the pivot."""
         self.graph, self.roots = simplify(self.graph, self.roots, self.bands)

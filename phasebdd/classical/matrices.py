@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
+from typing import TypeAlias
 
 from phasebdd.analysis.result import CrewResult, PhaseResult, Result
 from phasebdd.analysis.series_parts import series_parts, variables_of
@@ -12,6 +13,8 @@ from phasebdd.classical.disjoint import DisjointProducts, Shares, either
 from phasebdd.classical.events import Events
 from phasebdd.classical.expansion import expand
 from phasebdd.classical.rows import Layout, irredundant
+from phasebdd.classical.ties import Checks, untied_cases
+from phasebdd.engine.graph import FALSE, TRUE
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
 
@@ -20,28 +23,21 @@ _EARLIER, _BY_NOW, _IN_ABORT = 1, 2, 4
 _EVERY_LABEL = _EARLIER | _BY_NOW | _IN_ABORT
 _ALWAYS = [0]
 
+Failing: TypeAlias = dict[int | None, Shares]
+"""The shares at each check, and under None those of the whole mission."""
+
 
 def collapse_matrices(mission: Mission) -> Result:
     """The reliability of the mission and of each phase, and the crew's fate."""
     events = Events(mission, lambda outcomes: outcomes.checks)
     events.prepare_for_rows()
     timeline = events.system.timeline
-    subsystems: dict[int, dict[int, int]] = {}
-    for moment, parts in enumerate(series_parts(events.graph, events.roots, events.bands)):
-        for key, part in parts.items():
-            subsystems.setdefault(key, {})[moment] = part
-    failing: dict[int, Shares] = {moment: {0: 1.0} for own in timeline.checks.values() for moment in own}
-    whole: Shares = {0: 1.0}
-    for needs in subsystems.values():
-        subsystem = _Subsystem(events, needs)
-        for moment, shares in failing.items():
-            failing[moment] = either(shares, subsystem.check(moment))
-        whole = either(whole, subsystem.on_every_branch())
+    failing = _Collapser(events).mission()
     phases = tuple(
         _phase(mission, phase.name, [failing[moment] for moment in timeline.checks[phase.name]])
         for phase in mission.phases
     )
-    reliability, unreliability = _split(whole)
+    reliability, unreliability = _split(failing[None])
     return Result(
         method="matrix",
         exact=True,
@@ -51,6 +47,52 @@ def collapse_matrices(mission: Mission) -> Result:
         phases=phases,
         crew=_crew(reliability, phases) if mission.aborts else None,
     )
+
+
+class _Collapser:
+    """Splits the mission into subsystems, and splits again those that only a few lives tie together."""
+
+    def __init__(self, events: Events) -> None:
+        self._events = events
+        self._moments = [moment for own in events.system.timeline.checks.values() for moment in own]
+        self._collapsed: dict[Checks, Failing] = {}
+
+    def mission(self) -> Failing:
+        return self._in_series(tuple(self._events.roots), self._case_by_case)
+
+    def _in_series(self, checks: Checks, solve: Callable[[Checks], Failing]) -> Failing:
+        failing: Failing = {moment: {0: 1.0} for moment in (*self._moments, None)}
+        for subsystem in _subsystems(self._events, checks):
+            failing = {moment: either(failing[moment], own) for moment, own in solve(subsystem).items()}
+        return failing
+
+    def _case_by_case(self, checks: Checks) -> Failing:
+        cases = untied_cases(self._events, checks)
+        if list(cases) == [checks]:
+            return self._collapse(checks)
+        failing: Failing = {}
+        for case, chance in cases.items():
+            for moment, shares in self._in_series(case, self._collapse).items():
+                total = failing.setdefault(moment, {})
+                for labels, share in shares.items():
+                    total[labels] = total.get(labels, 0.0) + chance * share
+        return failing
+
+    def _collapse(self, checks: Checks) -> Failing:
+        if checks not in self._collapsed:
+            subsystem = _Subsystem(self._events, {m: need for m, need in enumerate(checks) if need != TRUE})
+            failing: Failing = {moment: subsystem.check(moment) for moment in self._moments}
+            self._collapsed[checks] = failing | {None: subsystem.on_every_branch()}
+        return self._collapsed[checks]
+
+
+def _subsystems(events: Events, checks: Checks) -> Iterator[Checks]:
+    """The checks that can never be passed are a subsystem of their own."""
+    if FALSE in checks:
+        yield tuple(FALSE if check == FALSE else TRUE for check in checks)
+    parts = series_parts(events.graph, [TRUE if check == FALSE else check for check in checks], events.bands)
+    for key in dict.fromkeys(key for own in parts for key in own):
+        yield tuple(own.get(key, TRUE) for own in parts)
 
 
 class _Subsystem:

@@ -20,9 +20,9 @@ GIVEN = {
 }
 
 
-def assert_exact_methods_give(document, expected, rel):
+def assert_exact_methods_give(document, expected, rel, methods=EXACT):
     mission = Mission.from_dict(document)
-    for method in EXACT:
+    for method in methods:
         result = METHODS[method](mission).to_dict()
         assert (result["method"], result["exact"]) == (method, True)
         wanted = {key: item for key, item in expected.items() if key in GIVEN.get(method, expected)}
@@ -41,6 +41,30 @@ def test_forks_in_a_life_keep_them_exact(feature):
         assert_exact_methods_give(document, enumerate_mission(document), 1e-9)
 
     agree()
+
+
+@pytest.mark.parametrize("feature", ["aborts", "branches"])
+def test_matrices_stay_exact_whichever_lives_are_pivoted_on(feature, monkeypatch):
+    monkeypatch.setattr("phasebdd.classical.ties._ties", lambda events, _: {b[0] for b in events.bands[::2]})
+
+    @given(missions(always=[feature], without=["effectiveness"], max_components=4))
+    def agree(document):
+        assert_exact_methods_give(document, enumerate_mission(document), 1e-9, ["matrix"])
+
+    agree()
+
+
+def test_a_shared_bus_does_not_multiply_the_rows(monkeypatch):
+    monkeypatch.setattr("phasebdd.classical.rows.MOST_ROWS", 100)
+    pairs = [f"(a{number} or b{number} and bus)" for number in range(12)]
+    names = ["bus", *(f"{side}{number}" for side in "ab" for number in range(12))]
+    document = {
+        "components": {name: {"rate": 0.1} for name in names},
+        "phases": [{"name": name, "duration": 1, "needs": " and ".join(pairs)} for name in ("out", "back")],
+    }
+    p = math.exp(-0.2)
+    expected = p * (1 - (1 - p) ** 2) ** 12 + (1 - p) * p**12
+    assert METHODS["matrix"](Mission.from_dict(document)).reliability == pytest.approx(expected, rel=1e-12)
 
 
 KINDS = "linear rare noncoherent laws objectives readiness aborts hot cold common_cause renewal"
