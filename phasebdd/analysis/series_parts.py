@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from phasebdd.engine.graph import AND, FALSE, TRUE, VARIABLE, Graph
+from phasebdd.engine.graph import FALSE, TRUE, VARIABLE, Graph
 from phasebdd.limits import checkpoint
+from phasebdd.transform.subsystems import conjuncts_of
 
 
 def series_parts(
@@ -18,7 +19,7 @@ def series_parts(
     """
     if FALSE in structures:
         return [{} if structure == TRUE else {0: structure} for structure in structures]
-    in_series = {structure: _conjuncts(graph, structure) for structure in structures}
+    in_series = {structure: conjuncts_of(graph, structure) for structure in structures}
     leaders = list(range(len(graph)))
 
     def leader(node: int) -> int:
@@ -46,17 +47,3 @@ def series_parts(
 def variables_of(graph: Graph, roots: Iterable[int]) -> list[int]:
     """The numbers of the variables that the roots read, in rising order."""
     return [graph.arguments[node] for node in graph.cone(roots) if graph.kinds[node] == VARIABLE]
-
-
-def _conjuncts(graph: Graph, structure: int) -> list[int]:
-    checkpoint()
-    found, seen, pending = [], {TRUE}, [structure]
-    while pending:
-        literal = pending.pop()
-        if literal not in seen:
-            seen.add(literal)
-            if literal & 1 or graph.kinds[literal >> 1] != AND:
-                found.append(literal)
-            else:
-                pending += reversed(graph.operands[literal >> 1])
-    return found
