@@ -14,7 +14,7 @@ Paused: TypeAlias = Generator[None, None, int]
 """Work that yields whenever the kernel's allowance is used up, and returns a function of its own."""
 
 _WIDEST_FOLD = 24
-_OPERATION_COST = 25
+OPERATION_COST = 25
 """Python's part in an operation takes about as long as making this many nodes."""
 
 
@@ -35,7 +35,7 @@ class Build:
     def advance(self, allowance: int) -> bool:
         """Go on until the build has cost this many nodes in all. True when the roots are built."""
         self.allowance = allowance
-        self.kernel.allowance = allowance - _OPERATION_COST * len(self.costs)
+        self.kernel.allowance = allowance - OPERATION_COST * len(self.costs)
         return next(self._work, True) is True
 
     def stop(self) -> None:
@@ -118,5 +118,5 @@ class Build:
                 yield
             else:
                 self.costs.append(self.kernel.spent)
-                self.kernel.allowance -= _OPERATION_COST
+                self.kernel.allowance -= OPERATION_COST
                 return result

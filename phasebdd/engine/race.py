@@ -8,9 +8,10 @@ seconds, so the winner is always the same.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
-from phasebdd.engine.building import Build
+from phasebdd.engine.building import OPERATION_COST, Build
 from phasebdd.engine.kernels.interface import Exported, OutOfRoom
 from phasebdd.engine.kernels.supervision import Supervisor
 from phasebdd.engine.orders import entries
@@ -18,14 +19,15 @@ from phasebdd.engine.pieces import Piece
 
 _FIRST_ALLOWANCE = 2000
 _GROWTH = 1.25
-_HANDICAP_PER_RANK = 3
+_HANDICAP_PER_RANK = 2
 _MOST_HANDICAP = 100
 _NOISE = 200
 """Differences in cost of about this many nodes say nothing of an order."""
 _FORESIGHT = 8
+"""A build's whole cost is guessed from the share of the gates that it has done, up to this factor."""
 _ROOM_PER_NODE = 4
-_SMALL_PIECE = 200
-"""A piece of at most this many operands is first tried in the caller's thread."""
+_SMALL_PIECE = 600
+"""A piece of at most this many operands and leaves is first tried in the caller's thread."""
 
 
 class Built(NamedTuple):
@@ -36,11 +38,9 @@ class Built(NamedTuple):
 
 def race(piece: Piece, supervisor: Supervisor) -> Built:
     """The piece's BDDs, in the first order to finish."""
-    if piece.size + len(piece.leaves) <= _SMALL_PIECE:
-        built = supervisor.run_here(_Race(piece, supervisor).sprint)
-        if built is not None:
-            return built
-    return supervisor.run(_Race(piece, supervisor).run, len(piece.leaves))
+    contest = _Race(piece, supervisor)
+    built = supervisor.try_here(contest.cruise) if piece.size + len(piece.leaves) <= _SMALL_PIECE else None
+    return built or supervisor.run(contest.run, len(piece.leaves))
 
 
 class _Race:
@@ -50,28 +50,36 @@ class _Race:
         self._waiting = entries(piece)
         self._builds: list[Build] = []
         self._rooms: list[int] = []
+        self._budget = _FIRST_ALLOWANCE
 
-    def sprint(self) -> Built | None:
-        """One short try of the first candidate."""
-        self._enter(next(iter(self._waiting[0].orders())), _FIRST_ALLOWANCE)
-        return self._advance(0, _FIRST_ALLOWANCE)
+    def cruise(self) -> Built | None:
+        """The first candidate alone, while its operations make so few nodes that no order could save much."""
+        if not self._builds:
+            self._enter(next(iter(self._waiting[0].orders())))
+        while self._budget <= _FIRST_ALLOWANCE + 2 * OPERATION_COST * len(self._builds[0].costs):
+            if built := self._advance(0, self._budget):
+                return built
+            self._budget = int(self._budget * _GROWTH)
+        return None
 
     def run(self) -> Built:
-        budget = _FIRST_ALLOWANCE
+        if built := self.cruise():
+            return built
         while True:
-            self._admit(budget)
+            self._admit()
             for place, handicap in self._handicaps():
-                if built := self._advance(place, max(int(budget / handicap), _FIRST_ALLOWANCE)):
+                if built := self._advance(place, max(int(self._budget / handicap), _FIRST_ALLOWANCE)):
                     return built
-            budget = int(budget * _GROWTH)
+            self._budget = int(self._budget * _GROWTH)
 
-    def _admit(self, budget: int) -> None:
+    def _admit(self) -> None:
         """Let in the candidates that cost less to find than the leading build is likely to cost in all."""
-        done, gates = self._supervisor.progress if self._builds else (1, 1)
-        while self._waiting and self._waiting[0].cost <= budget * gates / max(done, gates / _FORESIGHT):
+        done, gates = self._supervisor.progress
+        likely_cost = self._budget * min(gates / max(done, 1), _FORESIGHT)
+        while self._waiting and self._waiting[0].cost <= likely_cost:
             for order in self._waiting.pop(0).orders():
                 if all(order != build.order for build in self._builds):
-                    self._enter(order, budget)
+                    self._enter(order)
 
     def _handicaps(self) -> list[tuple[int, float]]:
         """The place of each build, favourite first, and what the budget is divided by for it."""
@@ -85,8 +93,8 @@ class _Race:
             for rank, place in enumerate(places)
         ]
 
-    def _enter(self, order: list[int], allowance: int) -> None:
-        self._rooms.append(_ROOM_PER_NODE * allowance)
+    def _enter(self, order: list[int]) -> None:
+        self._rooms.append(_ROOM_PER_NODE * self._budget)
         self._builds.append(Build(self._piece, order, self._supervisor.open(len(order), self._rooms[-1])))
 
     def _advance(self, place: int, allowance: int) -> Built | None:
@@ -101,6 +109,7 @@ class _Race:
                 full, self._rooms[place] = self._rooms[place], _ROOM_PER_NODE * self._rooms[place]
                 kernel = supervisor.open(len(build.order), self._rooms[place])
                 self._builds[place] = build = Build(self._piece, build.order, kernel)
+                # An operation that filled far more than the allowance waits for a larger one.
                 if full > allowance:
                     break
         supervisor.check()
@@ -124,5 +133,7 @@ def _cost_ratio(build: Build, furthest: Build) -> float:
     ratio = (build.costs[-1] + _NOISE) / (furthest.costs[done - 1] + _NOISE)
     if done == len(furthest.costs):
         return ratio
-    # The operation that it stopped in will cost more than was allowed.
-    return max(ratio, (build.kernel.allowance + _NOISE) / (furthest.costs[done] + _NOISE))
+    # The operation that it stopped in costs more than was allowed. If that one was dear for the furthest
+    # build too, this build may yet do it more cheaply, and gets some benefit of the doubt.
+    least = (build.kernel.allowance + _NOISE) / (furthest.costs[done] + _NOISE)
+    return max(least, math.sqrt(ratio * least))

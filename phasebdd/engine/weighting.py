@@ -33,7 +33,7 @@ class Split(NamedTuple):
 def weighting_cost(outline: Outline) -> int:
     """The time that `weighted_orders` takes, roughly, in units of the time to make a node."""
     edges = sum(map(len, outline.children))
-    return len(outline.units) * (100 + 20 * outline.heights[-1] + edges // 4)
+    return len(outline.units) * (20 * outline.heights[-1] + edges // 8)
 
 
 def weighted_orders(outline: Outline, splits: Sequence[Split]) -> list[list[int]]:

@@ -8,8 +8,9 @@ of its nodes, and `load` checks both before anything relies on them.
 from __future__ import annotations
 
 import ctypes
+import os
 from collections.abc import Callable, Sequence
-from ctypes import c_int, c_size_t, c_uint, c_void_p
+from ctypes import c_char_p, c_int, c_size_t, c_uint, c_void_p
 from functools import cache
 
 import numpy as np
@@ -24,6 +25,9 @@ _SIGNATURES = {
     "cuddGarbageCollect": (c_int, c_void_p, c_int),
     "Cudd_SetMaxCacheHard": (None, c_void_p, c_uint),
     "Cudd_SetMinHit": (None, c_void_p, c_uint),
+    "Cudd_InstallOutOfMemoryHandler": (c_void_p, c_void_p),
+    "Cudd_RegisterOutOfMemoryCallback": (c_void_p, c_void_p, c_void_p),
+    "Cudd_OutOfMemSilent": (None, c_size_t),
     "Cudd_ReadOne": (c_void_p, c_void_p),
     "Cudd_ReadKeys": (c_uint, c_void_p),
     "Cudd_ReadDead": (c_uint, c_void_p),
@@ -38,6 +42,8 @@ _SIGNATURES = {
     "Cudd_Ref": (None, c_void_p),
     "Cudd_RecursiveDeref": (None, c_void_p, c_void_p),
     "cuddNodeArray": (c_void_p, c_void_p, c_void_p),
+    "Cudd_SetStderr": (None, c_void_p, c_void_p),
+    "fopen": (c_void_p, c_char_p, c_char_p),
     "free": (None, c_void_p),
 }
 _MEMORY_OUT = 1
@@ -61,7 +67,16 @@ def load(path: str) -> ctypes.CDLL | None:
             function.restype, function.argtypes = result, arguments
     except AttributeError:
         return None
+    # By default CUDD prints a message, or ends the process, when the system refuses it memory.
+    library.Cudd_InstallOutOfMemoryHandler(library.Cudd_OutOfMemSilent)
     return library if ctypes.sizeof(c_void_p) == _WORD and _has_known_layout(library) else None
+
+
+@cache
+def _sink(library: ctypes.CDLL) -> int | None:
+    """A C stream that swallows what CUDD has to say of a lack of memory."""
+    stream: int | None = library.fopen(os.fsencode(os.devnull), b"we")
+    return stream
 
 
 def _has_known_layout(library: ctypes.CDLL) -> bool:
@@ -88,6 +103,9 @@ class CuddKernel(Kernel):
         library.Cudd_SetMaxCacheHard(manager, _MOST_CACHE_SLOTS)
         # By default the cache grows only while it often hits, and one that is too small never does.
         library.Cudd_SetMinHit(manager, 10)
+        library.Cudd_RegisterOutOfMemoryCallback(manager, library.Cudd_OutOfMemSilent)
+        if sink := _sink(library):
+            library.Cudd_SetStderr(manager, sink)
         self.true = library.Cudd_ReadOne(manager)
         # CUDD polls a callback while it works. Reading a node's variable reads the integer at an
         # address, so that function serves as a callback which reads this flag, without Python.

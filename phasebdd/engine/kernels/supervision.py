@@ -53,42 +53,49 @@ class Supervisor:
         if self._abandoned:
             raise Abandoned
 
-    def run_here(self, work: Callable[[], Value]) -> Value:
-        """Run work that is known to be short and shallow, and close the managers that it leaves open."""
+    def try_here(self, work: Callable[[], Value | None]) -> Value | None:
+        """Run work that is known to be short and shallow. If it gives None, its managers stay open for `run`."""
+        unfinished = False
         try:
-            return work()
+            result = work()
+            unfinished = result is None
+            return result
         finally:
-            while self._kernels:
-                self._kernels.pop().close()
+            if not unfinished:
+                self._close_all()
 
     def run(self, work: Callable[[], Value], levels: int) -> Value:
-        """Run work of any length on diagrams of up to this many levels."""
+        """Run work of any length on diagrams of up to this many levels, and close its managers."""
         results: list[Value] = []
         errors: list[BaseException] = []
         finished = threading.Event()
 
         def guarded() -> None:
             try:
-                results.append(self.run_here(work))
+                results.append(work())
             except BaseException as error:
                 errors.append(error)
+            self._close_all()
             finished.set()
 
-        budget = current_budget()
         try:
             _start(threading.Thread(target=copy_context().run, args=(guarded,), daemon=True), levels)
             while not finished.wait(_SECONDS_BETWEEN_LOOKS):
-                budget.check()
+                current_budget().check()
                 report_progress(*self.progress)
             if errors:
                 raise errors.pop()
         except MemoryError:
-            raise budget.out_of_memory() from None
+            raise current_budget().out_of_memory() from None
         finally:
             if not finished.is_set():
                 self._abandon()
                 finished.wait(_SECONDS_TO_WIND_UP)
         return results.pop()
+
+    def _close_all(self) -> None:
+        while self._kernels:
+            self._kernels.pop().close()
 
     def _abandon(self) -> None:
         self._abandoned = True
