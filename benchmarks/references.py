@@ -128,7 +128,7 @@ def _group_loss(mission: Document, demands: dict[int, list[Votes]], histories: l
         states, loss = states[history.earlier], loss[history.earlier]
         for votes in demands.get(phase, ()):
             short = [sum(powered[name] for name in group) < minimum for minimum, group in votes]
-            failed = np.logical_and.reduce(short)[history.live]
+            failed = np.asarray(np.all(np.array(short), axis=0))[history.live]
             loss += states.sum(axis=1, where=failed)
             states[failed] = 0
     return loss
@@ -170,7 +170,8 @@ def _lines(mission: Document) -> float:
     def meet(states: Floats, name: str, new_a: Integers, new_b: Integers) -> Floats:
         life = np.exp(-rates[name] * starts) * np.append(-np.expm1(-rates[name] * exposures), 1)
         weights = (states[:, :, None] * life).ravel()
-        return np.bincount((new_a * size + new_b).ravel(), weights, size * size).reshape(size, size) * 1.0
+        summed = np.bincount((new_a * size + new_b).ravel(), weights, size * size)
+        return summed.reshape(size, size).astype(np.float64)
 
     states = np.zeros((size, size))
     states[-1, -1] = 1

@@ -13,7 +13,7 @@ from typing import Any
 
 from repyability import FaultTree, NonRepairableRBD, PerfectReliability, PhasedMission
 from repyability.rbd import phased_mission
-from surpyval import Exponential
+from surpyval.univariate.parametric.distributions.exponential import Exponential
 
 from benchmarks.peers.structures import fold, names_read, parse
 

@@ -83,7 +83,7 @@ def _library(findings: Findings, setting: Setting) -> None:
 
 def _jobs(findings: Findings, setting: Setting) -> None:
     """The models are sized so that each takes about a second on this machine."""
-    count, seconds, stations = (2, 0.1, 30) if setting.quick else (12, 1.0, 200)
+    count, seconds, stations = (2, 0.1, 30) if setting.quick else (12, 1.0, 60)
     trial = seconds_afresh(setting, pipeline(stations, 20), 3)
     size = round(stations * min(seconds / trial, 20)) if trial > 0 else stations
     one, two = _batch_of(setting, "jobs", [pipeline(size, 20, seed) for seed in range(count)], (1, 2))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _EXACT = ("bdd", "mocus", "matrix", "enumeration")
 _APPROXIMATE = ("pi", "rho", "rho-cancelled", "mcub", "rare-event")
-_GROWING = {
+_GROWING: dict[str, tuple[Callable[[int, int], Document], Sequence[tuple[int, int]]]] = {
     "spacecraft": (spacecraft, ((1, 2), (2, 3), (4, 4), (6, 5), (12, 8), (20, 10), (60, 20))),
     "pipeline": (pipeline, ((2, 2), (3, 3), (6, 4), (10, 5), (20, 8), (40, 10))),
 }
@@ -177,5 +177,6 @@ def _more_risk(findings: Findings, setting: Setting) -> None:
                 "risk", document["name"], f"{exact:.1e}", *(trial.error for trial in trials.values())
             )
             for method, trial in trials.items():
-                panel["series"].setdefault(method, []).append((exact, abs(trial.ratio - 1)))
+                error = abs(trial.ratio - 1)
+                panel["series"].setdefault(method, []).append((exact, error * (error > tools.PRECISE)))
         findings.plots["good-enough"].append(panel)

@@ -10,7 +10,7 @@ from benchmarks.setting import Setting
 
 _SERIES = (
     ("station", station, 50, (12, 120, 1200)),
-    ("pipeline", pipeline, 20, (20, 200, 2000)),
+    ("pipeline", pipeline, 20, (10, 100, 1000)),
 )
 
 

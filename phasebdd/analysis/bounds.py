@@ -13,7 +13,7 @@ from phasebdd.analysis.result import Bounds, Result
 from phasebdd.analysis.warnings import model_warnings
 from phasebdd.engine.bounding import Bounder
 from phasebdd.engine.bounding_search import attempt
-from phasebdd.engine.bounding_windows import Windows
+from phasebdd.engine.bounding_windows import Windows, regroup
 from phasebdd.errors import LimitError
 from phasebdd.limits import current_budget, limited
 from phasebdd.model.mission import Mission
@@ -21,7 +21,7 @@ from phasebdd.transform.equivalent import EquivalentSystem, equivalent_system
 
 DEFAULT_SECONDS = 30.0
 _USABLE_SHARE = 0.95
-_SHORT_SECONDS = 6.0
+_SHORT_SECONDS = 3.0
 _ROUNDING = 1e-9
 """Relative. Each probability is a sum of products, which errs by less over millions of variables."""
 _UNDERFLOW = 1e-290
@@ -64,7 +64,7 @@ def bound_unreliability(mission: Mission) -> Result:
 
 
 class _Search:
-    """Three ways to the answer. What each has found is kept when a limit cuts it short."""
+    """The ways to the answer. What each has found is kept when a limit cuts it short."""
 
     def __init__(self, mission: Mission) -> None:
         self.lower, self.upper = 0.0, 1.0
@@ -76,20 +76,35 @@ class _Search:
 
     def stages(self, seconds: float) -> list[tuple[Callable[[], None], float]]:
         """What to try, each until a share of the time is gone. One that ends early leaves it to the next."""
-        solve, windows, weaken = self._solve, self._widen_windows, self._weaken
-        if seconds < _SHORT_SECONDS:
-            return [(solve, 0.35), (windows, 0.6), (weaken, 1)]
-        return [(solve, 0.1), (windows, 0.17), (weaken, 0.27), (solve, 0.7), (windows, 0.85), (weaken, 1)]
+        solve, weaken = self._solve, lambda: self._narrow(self._bounder)
+        across, along = lambda: self._narrow(self._by_subsystem), lambda: self._narrow(self._by_phase)
+        if len(self._mission.phases) == 1:
+            short = [(solve, 0.3), (weaken, 1.0)]
+            long = [(solve, 0.07), (weaken, 0.22), (solve, 0.78), (weaken, 1.0)]
+        else:
+            short = [(solve, 0.35), (across, 0.55), (along, 0.75), (weaken, 1.0)]
+            first = [(solve, 0.1), (across, 0.17), (along, 0.24), (solve, 0.65)]
+            long = [*first, (across, 0.7), (along, 0.78), (weaken, 1.0)]
+        return short if seconds < _SHORT_SECONDS else long
 
     @cached_property
     def _system(self) -> EquivalentSystem:
         return equivalent_system(self._mission)
 
+    @property
+    def _holds(self) -> list[int]:
+        return [self._system.outcomes.holds[phase.name] for phase in self._mission.phases]
+
     @cached_property
-    def _windows(self) -> Windows:
+    def _by_phase(self) -> Windows:
         system = self._system
-        holds = [system.outcomes.holds[phase.name] for phase in self._mission.phases]
-        return Windows(system.graph, holds, *system.probabilities(), system.bands)
+        return Windows(system.graph, self._holds, *system.probabilities(), system.bands)
+
+    @cached_property
+    def _by_subsystem(self) -> Windows:
+        system = self._system
+        groups = regroup(system.graph, self._holds, system.bands)
+        return Windows(system.graph, groups, *system.probabilities(), system.bands)
 
     @cached_property
     def _bounder(self) -> Bounder:
@@ -98,13 +113,6 @@ class _Search:
 
     def _solve(self) -> None:
         self.lower = self.upper = float(compile_mission(self._mission).evaluate().unreliability)
-
-    def _widen_windows(self) -> None:
-        if len(self._mission.phases) > 1:
-            self._narrow(self._windows)
-
-    def _weaken(self) -> None:
-        self._narrow(self._bounder)
 
     def _narrow(self, way: Windows | Bounder) -> None:
         try:

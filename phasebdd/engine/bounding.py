@@ -23,7 +23,7 @@ from phasebdd.limits import checkpoint, current_budget
 
 _EFFORT_GROWTH = 3
 _DOMINANT_SHARE = 0.8
-_MOST_CASES = 8
+_MOST_CASES = 4
 _UNKNOWN = ((0.0, 1.0), (0.0, 1.0))
 
 
@@ -101,13 +101,16 @@ class Bounder:
         self._ranges[part.variable] = part.ranges()
 
     def _dominant_cause(self, search: Search) -> int | None:
-        """A leaf that the function's rarer outcome nearly always needs, unless it is quickly solved."""
+        """An unlikely leaf that the function's rarer outcome nearly always needs. None if it is solved."""
         with attempt(FIRST_EFFORT / 3 if search.circuit.tangle > EASY_TANGLE else np.inf):
             search.solve()
             return None
         checkpoint()
         causes = search.survey.causes
-        leaves = [leaf for leaf in causes if search.circuit.variable(leaf) < self._points]
+        numbers = {leaf: search.circuit.variable(leaf) for leaf in causes}
+        leaves = [
+            leaf for leaf, n in numbers.items() if n < self._points and self._ranges[n, leaf & 1, 0] < 0.5
+        ]
         leaf = max(leaves, key=causes.__getitem__, default=0)
         return leaf if causes.get(leaf, 0) > _DOMINANT_SHARE else None
 

@@ -20,7 +20,7 @@ class Ladder:
         self._unseen = (survey.estimate or 1e-300) / (2 * survey.hits + 1)
         """What an edge may cost although no sample shows it."""
 
-    def lengthen(self, share: float) -> bool:
+    def lengthen(self, share: float, *, hurry: bool = False) -> bool:
         """Shed about this share of the last rung's tangle. False if no edge is left to hold true."""
         circuit, samples = self.rungs[-1], self._samples
         chosen = self._cheapest(circuit, share * circuit.tangle)
@@ -31,7 +31,7 @@ class Ladder:
             false = samples.misses(weaker)
             # Edges that are each harmless can together open a way to the root.
             added = samples.chance(self._false[circuit.root] & ~false[weaker.root])
-            if len(chosen) == 1 or added <= 1.5 * sum(cost for _, cost in chosen):
+            if hurry or len(chosen) == 1 or added <= 1.5 * sum(cost for _, cost in chosen):
                 break
             chosen = chosen[: len(chosen) // 2]
         self.rungs.append(weaker)

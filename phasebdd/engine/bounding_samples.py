@@ -18,7 +18,6 @@ Bits: TypeAlias = NDArray[np.uint64]
 _WORDS_PER_SECOND = 1_500_000
 """Over all the literals of a circuit."""
 _FEWEST_HITS = 40
-_TILT = 1.0
 _ROUNDS = 2
 
 
@@ -141,7 +140,11 @@ class Survey:
 
     def redraw(self, words: int) -> None:
         """Take this many words of samples, tilted towards the causes that the last ones showed."""
-        tilts = {leaf: _TILT * share for leaf, share in self.causes.items() if share}
+        tilts = {
+            leaf: share * self._chances[self._opposite.variable(leaf), ~leaf & 1]
+            for leaf, share in self.causes.items()
+            if share
+        }
         self._adopt(Samples(self._opposite, self._chances, tilts, words))
 
     def _adopt(self, samples: Samples) -> bool:

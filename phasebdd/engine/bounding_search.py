@@ -119,7 +119,7 @@ class Search:
         share = min(FIRST_EFFORT / side.effort, 0.5)
         while ladder.rungs[-1].tangle > lowest:
             start = time.monotonic()
-            if not ladder.lengthen(share):
+            if not ladder.lengthen(share, hurry=start > deadline):
                 break
             now = time.monotonic()
             steps = max((deadline - now) / max(now - start, 1e-6), 2)

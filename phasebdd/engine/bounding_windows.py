@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.diagram import Table
-from phasebdd.engine.graph import Graph
+from phasebdd.engine.graph import AND, VARIABLE, Graph
 from phasebdd.engine.modules import Bands
 from phasebdd.engine.traversal import probabilities
 from phasebdd.limits import checkpoint
@@ -47,3 +48,25 @@ class Windows:
         first, either = probabilities(diagram, *self._chances)[:, 0].tolist()
         self._firsts.append(first)
         self.bounds = (max(self.bounds[0], either), self.bounds[1])
+
+
+def regroup(graph: Graph, literals: Sequence[int], bands: Bands) -> list[int]:
+    """The same conjunction, with a literal for each group of terms that are about the same thing.
+
+    A term is about the band that it shares with the fewest other terms.
+    """
+    terms: dict[int, list[int]] = {}
+    band_of = {
+        graph.variables[number] >> 1: graph.variables[band[0]] >> 1 for band in bands for number in band
+    }
+    for literal in literals:
+        is_conjunction = graph.kinds[literal >> 1] == AND and not literal & 1
+        for term in graph.operands[literal >> 1] if is_conjunction else (literal,):
+            checkpoint()
+            nodes = (node for node in graph.cone([term]) if graph.kinds[node] == VARIABLE)
+            terms[term] = list({band_of.get(node, node) for node in nodes})
+    readers = Counter(band for read in terms.values() for band in read)
+    groups: dict[int, list[int]] = {}
+    for term, read in terms.items():
+        groups.setdefault(min(read, key=lambda band: (readers[band], band), default=0), []).append(term)
+    return [graph.all_of(groups[band]) for band in sorted(groups)]

@@ -12,7 +12,7 @@ from phasebdd.engine.bounding_ladder import Ladder
 from phasebdd.engine.bounding_ranges import root_ranges
 from phasebdd.engine.bounding_samples import Survey
 from phasebdd.engine.bounding_search import Search
-from phasebdd.engine.bounding_windows import Windows
+from phasebdd.engine.bounding_windows import Windows, regroup
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.graph import Graph
 from phasebdd.errors import LimitError
@@ -42,8 +42,8 @@ def tangled(rng, graph, leaves, gates):
 def nested_modules(seed):
     """A tangled function, one of whose leaves is another."""
     rng, graph = random.Random(seed), Graph()
-    inner = tangled(rng, graph, [graph.variable() for _ in range(5)], 10)
-    outer = tangled(rng, graph, [inner, *(graph.variable() for _ in range(4))], 10)
+    inner = tangled(rng, graph, [graph.variable() for _ in range(6)], 18)
+    outer = tangled(rng, graph, [inner, *(graph.variable() for _ in range(5))], 18)
     return graph, graph.all_of((outer, graph.variable())) ^ rng.getrandbits(1)
 
 
@@ -101,7 +101,7 @@ def test_ranges_enclose_every_choice_of_chances(seed):
 
 
 class SmallKernel:
-    """Lets a search finish only the diagrams of slightly tangled circuits, and only so many."""
+    """Lets a search finish only the diagrams of slightly tangled circuits, and only so many. No time passes."""
 
     def __init__(self, monkeypatch):
         self.tangle, self.climbs = 0, 0
@@ -118,6 +118,7 @@ class SmallKernel:
                 raise LimitError("no more climbs")
             climb(search, side)
 
+        monkeypatch.setattr("time.monotonic", lambda: 0.0)
         monkeypatch.setattr(Search, "_compile", compile_small)
         monkeypatch.setattr(Search, "climb", climb_seldom)
         monkeypatch.setattr(bounding, "EASY_TANGLE", 1)
@@ -130,10 +131,11 @@ def test_bounds_enclose_the_chance_narrow_and_close(monkeypatch):
     partial = 0
     for seed in range(25):
         graph, root = nested_modules(seed)
-        p, q = chances(graph, seed)
+        p = np.random.default_rng(seed).uniform(0.05, 0.6, (len(graph.variables), 1))
+        q = 1 - p
         exact = enumerated(graph, [root], p, q)[0, 0]
         bounder, before = Bounder(graph, root, p, q), (0, 1)
-        for kernel.tangle, kernel.climbs in ((2, 4), (6, 4), (12, 4), (np.inf, 1000)):
+        for kernel.tangle, kernel.climbs in ((2, 4), (8, 6), (16, 6), (np.inf, 1000)):
             with bounding_search.attempt(np.inf):
                 bounder.narrow()
             lower, upper = bounder.bounds
@@ -141,7 +143,7 @@ def test_bounds_enclose_the_chance_narrow_and_close(monkeypatch):
             assert_encloses(before, lower)
             assert_encloses(before, upper)
             before = (lower, upper)
-            partial += 0 < lower < 0.99 * upper < 0.98
+            partial += 0.001 < upper - lower < 0.9
         assert bounder.bounds == pytest.approx((exact, exact), rel=1e-9, abs=0)
     assert partial >= 10
 
@@ -162,3 +164,11 @@ def test_windows_enclose_the_chance(seed):
     assert_encloses(windows.bounds, exact)
     assert_encloses((max(singles), sum(singles)), windows.bounds[0])
     assert_encloses((max(singles), sum(singles)), windows.bounds[1])
+
+
+def test_regrouping_gathers_the_terms_of_each_subsystem():
+    graph = Graph()
+    bus, a_early, a_late, b_early, b_late = (graph.variable() for _ in range(5))
+    a1, a2, b1, b2 = (graph.any_of((bus, part)) for part in (a_early, a_late, b_early, b_late))
+    phases = [graph.all_of((a1, b1)), graph.all_of((a2, b2))]
+    assert regroup(graph, phases, [[1, 2], [3, 4]]) == [graph.all_of((a1, a2)), graph.all_of((b1, b2))]
