@@ -49,8 +49,8 @@ def expressions_of(definition: Expression | Network) -> list[Expression]:
     return [*on_links, *definition.nodes.values()]
 
 
-def components_read(mission: Mission, phase: Phase) -> list[str]:
-    """The components that the phase's structure names, itself or through blocks and gates."""
+def names_read(mission: Mission, phase: Phase) -> list[str]:
+    """What the phase's structure names, itself or through blocks and gates."""
     pending = [structure for structure in (phase.needs, phase.fails) if structure is not None]
     seen: dict[str, None] = {}
     while pending:
@@ -60,7 +60,11 @@ def components_read(mission: Mission, phase: Phase) -> list[str]:
                 definition = mission.blocks.get(name, mission.gates.get(name))
                 if definition is not None:
                     pending.extend(expressions_of(definition))
-    return [name for name in seen if name in mission.components]
+    return list(seen)
+
+
+def components_read(mission: Mission, phase: Phase) -> list[str]:
+    return [name for name in names_read(mission, phase) if name in mission.components]
 
 
 def sharing_faults(mission: Mission, numbers: Numbers) -> Iterator[Fault]:

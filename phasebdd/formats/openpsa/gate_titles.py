@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from phasebdd.engine.graph import TRUE
 from phasebdd.limits import checkpoint
-from phasebdd.model.branches import expressions_of
-from phasebdd.model.expressions import names_in
-from phasebdd.model.mission import Mission, Phase
+from phasebdd.model.branches import names_read
+from phasebdd.model.mission import Mission
 from phasebdd.transform.equivalent import EquivalentSystem
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Moment
@@ -41,7 +39,7 @@ def gate_titles(mission: Mission, system: EquivalentSystem) -> dict[int, Title]:
     for moment, working in zip(system.timeline.moments, _working(mission, system), strict=True):
         checkpoint()
         phase, when = moment.phase, f"at the end of {moment.phase.name}{step_of(moment)}"
-        names = list(_names_read(mission, phase))
+        names = names_read(mission, phase)
         roots = [structures.works(name, phase) for name in names]
         literals = structures.graph.copy_into(system.graph, roots, working.__getitem__)
         for name, literal in zip(names, literals, strict=True):
@@ -69,15 +67,3 @@ def _working(mission: Mission, system: EquivalentSystem) -> list[defaultdict[int
         ):
             now[numbers[name]] = graph.all_of((now[numbers[name]], survived[-1]))
     return working
-
-
-def _names_read(mission: Mission, phase: Phase) -> Iterator[str]:
-    pending = [structure for structure in (phase.needs, phase.fails) if structure is not None]
-    seen = set()
-    while pending:
-        for name in names_in(pending.pop()):
-            if name not in seen:
-                seen.add(name)
-                yield name
-                for section in (mission.blocks, mission.gates):
-                    pending += expressions_of(section[name]) if name in section else ()
