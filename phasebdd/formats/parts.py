@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,7 +47,9 @@ _HEADINGS: dict[str, tuple[str, ...]] = {
 _IN_PHASE = re.compile(r"phases\.(.+)\.(rate|mtbf|duty|probability|reliability)", re.IGNORECASE)
 _LAWS = frozenset({"rate", "mtbf", "probability", "reliability", "shape", "scale"})
 _LIFE_KEYS = ("rate", "mtbf", "scale")
-_UNIT_HEADINGS = ("unit", "units", "rate unit", "failure rate unit", "mtbf unit")
+_UNIT_HEADING = re.compile(r"(?:(.+) )?units?")
+_MEANT_AS_A_UNIT = re.compile(r"^1? ?/|/.*h$|\b(?:per|fits?|hours?|hrs?|years?|cycles?)\b", re.IGNORECASE)
+_LONGEST_UNIT = 100
 _DESCRIPTION = ("description",)
 _NO_VALUE = ("", "-", "–", "—")
 
@@ -81,7 +84,7 @@ class _PartsList:
         self.components: dict[str, Any] = {}
         self._names = _name_column(table)
         self._keys = _law_columns(table)
-        self._units = _unit_column(table)
+        self._units = _unit_columns(table, self._keys)
         self._quantities = Quantities(table, [at for at, keys in self._keys.items() if keys != _DESCRIPTION])
 
     def add(self, row: Row) -> None:
@@ -115,7 +118,7 @@ class _PartsList:
     def _cell(self, row: Row, column: int, keys: tuple[str, ...]) -> str:
         if keys == _DESCRIPTION:
             return self.table.text(row, column)
-        unit = "" if self._units is None or keys[-1] not in _LIFE_KEYS else self.table.text(row, self._units)
+        unit = self.table.text(row, self._units[column]) if column in self._units else ""
         return self._quantities.text(row, column, "" if unit in _NO_VALUE else unit)
 
     def warnings(self) -> list[str]:
@@ -123,7 +126,7 @@ class _PartsList:
         unread = [
             quoted(column.heading) if column.heading else f"number {at + 1}, which has no heading"
             for at, column in enumerate(table.columns)
-            if at not in (self._names, self._units, *self._keys)
+            if at not in (self._names, *self._units.values(), *self._keys)
             and (column.heading or any(row.cells[at] for row in table.rows))
         ]
         warning = f"{table.locate()}: these columns are not used: {listed(unread)}"
@@ -183,7 +186,30 @@ def _unit_fault(table: Table, index: int, key: str) -> str | None:
     return None
 
 
-def _unit_column(table: Table) -> int | None:
-    """A column headed "unit" gives the unit of each row's life, unless it holds something else, as "pcs"."""
-    headed = (at for at, column in enumerate(table.columns) if _folded(column.name) in _UNIT_HEADINGS)
-    return next((at for at in headed if any(read_unit(row.cells[at]) for row in table.rows)), None)
+def _unit_columns(table: Table, keys: Mapping[int, tuple[str, ...]]) -> dict[int, int]:
+    """For a column of numbers, the one that gives each row's unit.
+
+    That is one named after it, as "MTBF unit" is. Otherwise it is the plain "unit" beside it or, for a life,
+    the first such column, unless that holds something else, as "pcs".
+    """
+    named, plain = {}, []
+    for at, column in enumerate(table.columns):
+        heading = _UNIT_HEADING.fullmatch(_folded(column.name))
+        if heading and heading[1]:
+            named.update(dict.fromkeys(_keys_of(heading[1])[-1:], at))
+        elif heading and any(_is_unit(row.cells[at]) for row in table.rows):
+            plain.append(at)
+    units = {}
+    for at, found in keys.items():
+        if found[-1] in named:
+            units[at] = named[found[-1]]
+        elif found[-1] in (*_LIFE_KEYS, "repair_rate") and at + 1 in plain:
+            units[at] = at + 1
+        elif found[-1] in _LIFE_KEYS and plain:
+            units[at] = plain[0]
+    return units
+
+
+def _is_unit(cell: str) -> bool:
+    """Also one that is not known, which must be refused and not passed over."""
+    return bool(read_unit(cell) or _MEANT_AS_A_UNIT.search(cell[:_LONGEST_UNIT]))

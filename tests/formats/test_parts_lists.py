@@ -69,6 +69,26 @@ def test_every_law_has_a_column_and_the_rest_are_named_in_a_warning():
     assert mission.locate("components", "b").line == 4
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "name,rate,unit,mtbf,unit,repair rate,unit",
+        "name,rate,Rate unit,mtbf,MTTF units,repair rate,repair_rate_unit",
+    ],
+)
+def test_each_number_may_have_a_column_of_units(header):
+    model = "components: p.csv\nphases: [{name: p, duration: 1, repair: true}]"
+    mission = load_files({"m.yaml": model, "p.csv": f"{header}\na,50,FIT,,,6,/day\nb,,,2,years\n"})
+    assert mission.components == {"a": Component(rate=5e-8, repair_rate=0.25), "b": Component(mtbf=17520)}
+    assert not mission.warnings
+
+
+def test_a_unit_column_that_holds_no_units_is_passed_over():
+    mission = parts("name,rate,unit\na,2,pcs\nb,3,A/C\n")
+    assert mission.components == {"a": Component(rate=2), "b": Component(rate=3)}
+    assert "'unit'" in mission.warnings[0]
+
+
 def test_bare_numbers_are_in_the_missions_unit_and_may_be_parameters():
     model = "time_unit: min\ncomponents: p.csv\nparameters: {r: 3}\nphases: [{name: p, duration: 1}]"
     mission = load_files({"m.yaml": model, "p.csv": "name,rate\na,2\nb,60 /h\nc,r\n"})
@@ -84,6 +104,9 @@ def test_bare_numbers_are_in_the_missions_unit_and_may_be_parameters():
         ("name;mtbf\na;0.5\nb;1,500\n", 3, "'1,500' is ambiguous"),
         ("name,mtbf\na,1,500\n", 2, "more cells than the header"),
         ("name,rate\na,1\n\na,1\n", 4, "repeated; it is first in row 2"),
+        ("name,rate,unit\na,10,per Mh\n", 2, "unknown unit 'per Mh'"),
+        ("name,mtbf,unit\na,10,cycles\n", 2, "unknown unit 'cycles'"),
+        ("name,rate,rate unit\na,10,FITT\n", 2, "unknown unit 'FITT'"),
         ("name,rate\n,1\n", 2, "no name"),
         ("name,rate,duty\na,,1\n", 2, "no rate, MTBF or probability"),
         ("name,rate,probability\na,n/a,0.1\n", 2, "not a number"),
