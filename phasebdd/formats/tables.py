@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import TypeAlias
 
 from phasebdd.errors import Fault, Location, ModelError
@@ -158,13 +158,14 @@ def _table(
     header, body = rows[at], [row for row in rows[at + 1 :] if row.cells != rows[at].cells]
     width = len(header.cells) if separator else max(len(row.cells) for row in rows[at:])
     hint = "; a comma in a number or in text needs quotes around the cell" if separator == "," else ""
+    usual_width = max(width, min((len(row.cells) for row in body), default=0))
     faults = [
         Fault(
             f"this row has more cells than the header's {width}, which is ambiguous{hint}",
             Location(file, row.number),
         )
         for row in body
-        if any(row.cells[width:])
+        if any(row.cells[width:]) or (separator == "," and len(row.cells) > usual_width and _cut_number(row))
     ]
     if faults:
         raise ModelError(faults)
@@ -173,6 +174,11 @@ def _table(
         del body[0]
         columns = [replace(column, unit=units.get(at, column.unit)) for at, column in enumerate(columns)]
     return Table(file, header.number, columns, [_padded(row, width) for row in body], separator, warnings)
+
+
+def _cut_number(row: Row) -> bool:
+    """Whether two cells may be one number, parted at its comma."""
+    return any(one.isdigit() and other[:1].isdigit() for one, other in pairwise(row.cells))
 
 
 def _units_in(row: Row) -> dict[int, str]:

@@ -51,6 +51,7 @@ def workbook(*rows, edit=lambda book: None, stored=b""):
         "\npompé,1.5e-6\n,,\n010,2.05e-8,50\n",
         "Item,Name,FIT,duty\n1,pompé,1500\nItem,Name,FIT,duty\n2,010,20.5,0.5\n",
         "name,rate,duty\n,[FIT],[-]\npompé,1500\n010,20.5,0.5\n",
+        "name,FIT,duty\npompé,1500,,,\n010,20.5,0.5,\n",
         "name,rate,unit,duty\npompé,1.5,FPMH\n010,20.5,FIT,0.5\n",
     ],
 )
@@ -107,6 +108,7 @@ def test_bare_numbers_are_in_the_missions_unit_and_may_be_parameters():
         ("name,rate,unit\na,10,per Mh\n", 2, "unknown unit 'per Mh'"),
         ("name,mtbf,unit\na,10,cycles\n", 2, "unknown unit 'cycles'"),
         ("name,rate,rate unit\na,10,FITT\n", 2, "unknown unit 'FITT'"),
+        ("name,mtbf,note\na,1,500,\nb,900,\n", 2, "more cells than the header"),
         ("name,rate\n,1\n", 2, "no name"),
         ("name,rate,duty\na,,1\n", 2, "no rate, MTBF or probability"),
         ("name,rate,probability\na,n/a,0.1\n", 2, "not a number"),
