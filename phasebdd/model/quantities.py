@@ -69,6 +69,8 @@ _PER_TIME = re.compile(
     r" ?(?:(?P<count>[1-9]0{0,12}|1e\+?0?[0-9])|10\^(?P<power>[0-9])|(?P<word>thousand|million|billion))?"
     r" ?(?P<unit>[a-z]+)|(?P<inverse>[a-z]+)(?:\^?-1|⁻¹)"
 )
+_NEGATIVE_POWER = re.compile(r"[x×*]? ?(?:10\^?|1e)-0?([1-9])(?![0-9]) ?")
+_SUPERSCRIPTS = str.maketrans("⁻¹²³⁴⁵⁶⁷⁸⁹", "-123456789")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])")
 _LONGEST = 400
 
@@ -114,12 +116,13 @@ def read_unit(unit: str) -> tuple[Dimension, Fraction] | None:
     word, _, rest = unit.partition(" ")
     if word in _MULTIPLES and rest in _HOURS:
         return "time", _MULTIPLES[word] * _HOURS[rest]
-    found = _PER_TIME.fullmatch(unit)
+    scaled = _NEGATIVE_POWER.match(unit.translate(_SUPERSCRIPTS))
+    found = _PER_TIME.fullmatch(unit[scaled.end() :] if scaled else unit)
     hours = _HOURS.get(found["unit"] or found["inverse"]) if found else None
     if found is None or hours is None:
         return None
     multiple = Fraction(found["count"] or 10 ** int(found["power"] or 0)) * _MULTIPLES.get(found["word"], 1)
-    return "rate", 1 / (hours * multiple)
+    return "rate", 1 / (hours * multiple * 10 ** int(scaled[1] if scaled else 0))
 
 
 def parse_quantity(text: str, key: str | None = None, time_unit: str = "h") -> float:
