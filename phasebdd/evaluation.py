@@ -6,7 +6,7 @@ from phasebdd.analysis.compiled import CompiledMission, compile_mission
 from phasebdd.analysis.result import Result
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.limits import limited
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 
 _OWN_METHODS = ("bdd", "bounds", "simulation", "keim")
 
@@ -34,7 +34,7 @@ def evaluate(
     >>> round(evaluate(mission).reliability, 12)
     0.75
     """
-    _expect_mission(mission)
+    expect_mission(mission)
     check_options(method=method, immediate_abort=immediate_abort, samples=samples, seed=seed, kernel=kernel)
     with limited(timeout=timeout, max_memory=max_memory):
         if immediate_abort:
@@ -58,7 +58,7 @@ def compile(
     max_memory: int | None = None,
 ) -> CompiledMission:
     """Build the mission's diagram once, to evaluate it with many sets of numbers."""
-    _expect_mission(mission)
+    expect_mission(mission)
     with limited(timeout=timeout, max_memory=max_memory):
         return compile_mission(mission, kernel=kernel)
 
@@ -83,11 +83,6 @@ def check_options(
     for option, value, suits in options:
         if value is not None and method != suits:
             raise ModelError(f"--{option} goes with the method '{suits}', not with '{method}'")
-
-
-def _expect_mission(mission: object) -> None:
-    if not isinstance(mission, Mission):
-        raise ModelError(f"a Mission is needed, not {type(mission).__name__}; phasebdd.load reads a file")
 
 
 def _by_other_method(mission: Mission, method: str) -> Result:

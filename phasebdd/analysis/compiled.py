@@ -18,6 +18,7 @@ from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint, limited
 from phasebdd.model.changes import (
     changes_structure,
+    expect_changes,
     find_parameter,
     value_at,
     with_changes,
@@ -65,7 +66,7 @@ class CompiledMission:
         Arrays broadcast against each other, and every number of the result takes their shape. It always
         equals a fresh evaluation: values that the diagram does not suit get a diagram of their own.
         """
-        shape, columns = _as_columns(changes or {})
+        shape, columns = _as_columns({} if changes is None else changes)
         count = int(np.prod(shape))
         with limited():
             if not columns or count == 0:
@@ -171,6 +172,7 @@ def compile_mission(
 
 def _as_columns(changes: Mapping[str, ArrayLike]) -> tuple[tuple[int, ...], dict[str, Number]]:
     """The shape that the values broadcast to, and each as one number or a flat array of that size."""
+    expect_changes(changes)
     arrays = {}
     for path, value in changes.items():
         try:

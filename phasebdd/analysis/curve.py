@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from phasebdd.analysis.curve_cutting import first_failures
-from phasebdd.analysis.study import expect_mission, require_room, whole_number
+from phasebdd.analysis.study import require_room, whole_number
 from phasebdd.analysis.warnings import ABORT_WAITS, model_warnings
 from phasebdd.engine.diagram import Table
 from phasebdd.errors import ModelError
 from phasebdd.limits import limited
 from phasebdd.model.branches import in_running_order, start_times
 from phasebdd.model.laws import Numbers
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.quantities import parse_quantity
 from phasebdd.model.resolving import resolve
 from phasebdd.model.values import Array

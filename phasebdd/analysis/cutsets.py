@@ -18,7 +18,7 @@ from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.solutions import minimal_solutions
 from phasebdd.errors import ModelError
 from phasebdd.limits import limited
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.transform.ageing import chances
 from phasebdd.transform.lives import ComponentLife
 from phasebdd.transform.structures import is_coherent
@@ -118,6 +118,7 @@ def cut_sets(
     >>> [(phase.cut_sets, phase.after_cancellation) for phase in cut_sets(pair).phases]
     [((('a', 'b'),), ()), ((('b',), ('a',)), (('b',), ('a',)))]
     """
+    expect_mission(mission)
     selection = _selection(limit, max_order, cutoff)
     with limited():
         finder = _Finder(mission, selection)

@@ -15,7 +15,7 @@ from phasebdd.analysis.warnings import ABORT_WAITS, model_warnings
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.limits import limited
 from phasebdd.model.laws import Numbers
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.resolving import resolve
 from phasebdd.transform.structures import Structures
 
@@ -80,6 +80,7 @@ def importance(
     `of` is "unreliability", "crew.lost", "effectiveness", or an objective, criterion or phase. With
     `by="phase"` the components are also ranked for the mission up to the end of each phase.
     """
+    expect_mission(mission)
     if by not in _GROUPINGS:
         raise ModelError(
             f"importance is by {', '.join(_GROUPINGS)}, not by '{by}'{suggestion(by, _GROUPINGS)}"

@@ -6,14 +6,8 @@ from numbers import Integral
 
 from phasebdd import limits
 from phasebdd.errors import LimitError, ModelError
-from phasebdd.model.mission import Mission
 
 _BYTES_PER_NUMBER = 8
-
-
-def expect_mission(mission: object) -> None:
-    if not isinstance(mission, Mission):
-        raise ModelError(f"a Mission is needed, not {type(mission).__name__}; phasebdd.load reads a file")
 
 
 def whole_number(name: str, value: object, least: int) -> int:

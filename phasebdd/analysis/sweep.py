@@ -13,11 +13,11 @@ import numpy as np
 from phasebdd.analysis.compiled import CompiledMission, compile_mission
 from phasebdd.analysis.requirements import complement_of
 from phasebdd.analysis.result import Result
-from phasebdd.analysis.study import expect_mission, require_room
+from phasebdd.analysis.study import require_room
 from phasebdd.analysis.sweep_axes import Axis, read_axis
 from phasebdd.analysis.sweep_solving import Crossing, Target, crossings, read_target, scan_points
 from phasebdd.errors import ModelError
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.values import Array, Number
 
 Values: TypeAlias = str | Iterable[float | str]

@@ -13,12 +13,12 @@ import numpy as np
 from phasebdd import limits
 from phasebdd.analysis.compiled import compile_mission
 from phasebdd.analysis.requirements import complement_of
-from phasebdd.analysis.study import expect_mission, require_room, whole_number
+from phasebdd.analysis.study import require_room, whole_number
 from phasebdd.analysis.uncertainty_draws import UncertainValues
 from phasebdd.analysis.uncertainty_drivers import Driver, drivers
 from phasebdd.analysis.warnings import AT_MEANS
 from phasebdd.errors import ModelError
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.values import Array
 
 PERCENTILES = (1, 5, 25, 50, 75, 95, 99)

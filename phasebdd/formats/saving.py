@@ -9,7 +9,7 @@ from phasebdd.errors import Location, ModelError
 from phasebdd.formats.document_writing import document_of
 from phasebdd.formats.native import NATIVE, format_of
 from phasebdd.formats.output import write_whole
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.wording import described
 
 
@@ -19,8 +19,9 @@ def save(mission: Mission, path: str | os.PathLike[str]) -> None:
     `.yaml`, `.json` and `.toml` load again as an equal mission. `.xml` is the equivalent fault tree in
     Open-PSA. What a format cannot hold raises `ModelError`.
     """
-    if not isinstance(mission, Mission) or not isinstance(path, str | os.PathLike):
-        raise ModelError(f"save takes a Mission and a path, not {described(mission)} and {described(path)}")
+    expect_mission(mission)
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"a mission is saved to a path, not to {described(path)}")
     kind = writable_format(os.fspath(path))
     if kind in NATIVE:
         write_whole(path, native_text(mission, kind))

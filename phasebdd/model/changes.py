@@ -5,10 +5,11 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import is_dataclass, replace
+from numbers import Real
 from typing import Any
 
 from phasebdd.errors import ModelError, suggestion
-from phasebdd.model.mission import InPhase, KeyPath, Mission
+from phasebdd.model.mission import InPhase, KeyPath, Mission, expect_mission
 from phasebdd.model.values import Value
 
 _IN_PHASE_KEYS = ("rate", "mtbf", "duty", "probability", "reliability")
@@ -64,7 +65,15 @@ def with_changes(mission: Mission, changes: Mapping[str, Value]) -> Mission:
 
     Setting `rate` removes `mtbf`, setting `probability` removes `reliability`, and the other way round.
     """
+    expect_mission(mission)
+    expect_changes(changes)
     return replace(mission, **_changed_sections(mission, changes))
+
+
+def expect_changes(changes: object) -> None:
+    if not isinstance(changes, Mapping):
+        example = "{'pump.rate': 1e-4}"
+        raise ModelError(f"changes are a mapping such as {example}, not {type(changes).__name__}")
 
 
 def with_unchecked_changes(mission: Mission, changes: Mapping[str, Value]) -> Mission:
@@ -74,13 +83,17 @@ def with_unchecked_changes(mission: Mission, changes: Mapping[str, Value]) -> Mi
     return changed
 
 
+class _Edits(dict[Any, Any]):
+    """By key, a new value or the edits further down."""
+
+
 def _changed_sections(mission: Mission, changes: Mapping[str, Value]) -> dict[str, Any]:
-    edits: dict[Any, Any] = {}
+    edits = _Edits()
     for path, value in changes.items():
         keys = find_parameter(mission, path)
         place = edits
         for key in keys[:-1]:
-            place = place.setdefault(key, {})
+            place = place.setdefault(key, _Edits())
         if keys[-1] in place:
             raise ModelError(f"'{path}' sets a number that another path sets too", mission.locate())
         place[keys[-1]] = _as_steps(path, value) if _is_steps(keys) else value
@@ -98,10 +111,10 @@ def _is_steps(keys: KeyPath) -> bool:
     return keys[0] in ("phases", "aborts") and keys[-1] == "steps"
 
 
-def _as_steps(path: str, value: Value) -> int:
-    if not isinstance(value, int | float) or not float(value).is_integer():
+def _as_steps(path: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer():
         raise ModelError(f"'{path}' must be a whole number, not {value!r}")
-    return int(value)
+    return int(float(value))
 
 
 def _child(item: Any, key: str | int) -> Any:
@@ -112,7 +125,7 @@ def _child(item: Any, key: str | int) -> Any:
 
 def _edited(item: Any, edits: Any) -> Any:
     """The item with a tree of edits applied. The tree is as deep as a parameter path is long."""
-    if not isinstance(edits, dict):
+    if not isinstance(edits, _Edits):
         return edits
     item = InPhase() if item is None else item
     changed = {key: _edited(_child(item, key), edit) for key, edit in edits.items()}

@@ -1,4 +1,4 @@
-"""The items of a model. Fields carry the names of the file's keys; numbers are in the mission's `time_unit`."""
+"""The items of a model. Fields are named as the keys of a file, and numbers are in its `time_unit`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, Protocol, TypeAlias
 
-from phasebdd.errors import Location
+from phasebdd.errors import Location, ModelError
 from phasebdd.model.expressions import Expression
 from phasebdd.model.values import Value
 
@@ -209,3 +209,9 @@ class Mission:
     @property
     def has_branches(self) -> bool:
         return len(set(self.predecessors.values())) < len(self.phases)
+
+
+def expect_mission(mission: object) -> None:
+    """Refuse anything else, such as the path of a model's file."""
+    if not isinstance(mission, Mission):
+        raise ModelError(f"a Mission is needed, not {type(mission).__name__}; phasebdd.load reads a file")

@@ -12,7 +12,7 @@ from phasebdd.analysis.warnings import AT_MEANS
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.output import write_whole
 from phasebdd.limits import limited
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.resolving import resolve
 from phasebdd.report.export import PAGES, file_kind
 from phasebdd.report.sections.assumptions import assumptions_section
@@ -46,6 +46,7 @@ def write_report(
 
     `require` holds conditions such as `"unreliability <= 1e-6"`, which the verdict is then about.
     """
+    expect_mission(mission)
     file_kind(path, PAGES)
     requirements = [parse_requirement(text) for text in ([require] if isinstance(require, str) else require)]
     report = build_report(mission, requirements, immediate_abort=immediate_abort)

@@ -116,11 +116,31 @@ def test_steps_may_vary_although_they_change_the_structure():
         ({"a.rate": "fast"}, "number or an array"),
         ({"a.rate": [[1], [1, 2]]}, "number or an array"),
         ({"out.steps": 1.5}, "whole number"),
+        (np.array([1, 2]), "a mapping such as"),
     ],
 )
 def test_changes_that_would_make_the_model_invalid_are_refused(flight, changes, cause):
     with pytest.raises(ModelError, match=cause):
         flight.evaluate(changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [({"b.rate": {"mul": [1, 2]}}, "not a mapping"), ({"out.steps": True}, "whole number"), ([1], "such as")],
+)
+def test_with_changes_refuses_what_is_no_value(flight, changes, cause):
+    with pytest.raises(ModelError, match=cause):
+        with_changes(flight.mission, changes)
+
+
+def test_steps_may_be_a_numpy_integer(flight):
+    assert with_changes(flight.mission, {"out.steps": np.int64(3)}).phases[0].steps == 3
+
+
+@pytest.mark.parametrize("name", ["evaluate", "compile", "importance", "cut_sets", "formula", "curve"])
+def test_a_path_in_the_place_of_a_mission_is_refused(name):
+    with pytest.raises(ModelError, match="a Mission is needed, not str"):
+        getattr(phasebdd, name)("flight.yaml")
 
 
 def test_one_member_of_a_common_cause_cannot_change_alone():
