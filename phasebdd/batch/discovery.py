@@ -23,7 +23,7 @@ def find_models(arguments: Iterable[str], own_files: Iterable[str] = ()) -> dict
 
     The order is that of the arguments, and by name within each. `own_files` are never models.
     """
-    own = {_identity(file) for file in own_files}
+    own = {identity_of(file) for file in own_files}
     seen = set(own)
     found: dict[str, str | None] = {}
     for argument in arguments:
@@ -32,7 +32,7 @@ def find_models(arguments: Iterable[str], own_files: Iterable[str] = ()) -> dict
         if not paths:
             found[argument] = f"{argument}: {_why_nothing(argument)}"
         for path in paths:
-            if (identity := _identity(path)) not in seen:
+            if (identity := identity_of(path)) not in seen:
                 seen.add(identity)
                 found[path] = f"{path}: the folder cannot be listed" if os.path.isdir(path) else None
     if None not in found.values():
@@ -44,7 +44,7 @@ def is_fault_tree(path: str) -> bool:
     return path.lower().endswith(TREE_SUFFIXES)
 
 
-def _identity(path: str) -> str:
+def identity_of(path: str) -> str:
     """The same for two spellings of a path. A link to a file differs from it, as its includes may."""
     folder, name = os.path.split(path)
     return os.path.normcase(os.path.join(os.path.realpath(folder), name))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,11 @@ from phasebdd.batch.settings import with_settings
 from phasebdd.batch.sources import CarriedFiles, Lacking, digests
 from phasebdd.batch.supervision import hard_timeout
 from phasebdd.batch.tasks import Outcome, Row, Task, digest_of
-from phasebdd.errors import PhaseBDDError
+from phasebdd.errors import ModelError, PhaseBDDError
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.files import Files
 from phasebdd.formats.loading import load_from
+from phasebdd.formats.native import NATIVE, format_of, read_native
 from phasebdd.model.changes import changes_structure, with_changes
 from phasebdd.model.mission import Mission
 from phasebdd.version import __version__
@@ -46,8 +47,11 @@ class Evaluator:
         except Lacking as lacking:
             return Outcome((), {}, lacks=lacking.path)
         except Exception as error:
-            failure = task.failure(_cause(error))
-            return failure._replace(files=digests(files.contents), spent=not isinstance(error, PhaseBDDError))
+            return task.failure(_cause(error))._replace(
+                files=digests(files.contents),
+                spent=not isinstance(error, PhaseBDDError),
+                only_defines=isinstance(error, ModelError) and _lacks_phases(task.paths[0], files),
+            )
 
     @contextmanager
     def _allowance(self, task: Task) -> Iterator[None]:
@@ -113,6 +117,13 @@ def _load(task: Task, files: Files) -> Mission:
     options = task.options
     mission = load_from(files, task.paths, top=options.top, mission_time=options.mission_time)
     return with_settings(mission, options.changes)
+
+
+def _lacks_phases(path: str, files: Files) -> bool:
+    if format_of(path) in NATIVE and path in files.contents:
+        with suppress(PhaseBDDError):
+            return "phases" not in read_native(path, files.contents[path])[0]
+    return False
 
 
 def _evaluated(task: Task, mission: Mission) -> Row:

@@ -7,14 +7,14 @@ from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import TypeAlias
 
 from phasebdd import limits
 from phasebdd.analysis.requirements import Requirement, parse_requirement
-from phasebdd.batch.discovery import find_models, is_fault_tree
+from phasebdd.batch.discovery import find_models, identity_of, is_fault_tree
 from phasebdd.batch.entries import Entry, Work
 from phasebdd.batch.fingerprints import has_fingerprints, provenance, records_in
 from phasebdd.batch.journal import Journal, Record, journal_path, open_journal
@@ -107,8 +107,9 @@ def evaluate_batch(
             if target is not None:
                 interrupt.add_note("the finished rows are kept for --resume")
             raise
+        run.drop_included()
         run.write()
-        result = BatchResult(len(work.entries), kept, warnings=tuple(run.warnings))
+        result = BatchResult(len(run.offsets), kept, warnings=tuple(run.warnings))
         for row in run.rows():
             result.failed += "error" in row
             result.unmet += "unmet" in row
@@ -161,6 +162,7 @@ class _Run:
         self._work, self._journal, self._out, self._requirements = work, journal, out, requirements
         self.offsets = array("q", [_UNFINISHED]) * len(work.entries)
         self.warnings = list(work.warnings)
+        self._without_phases: set[int] = set()
 
     def keep_finished(self) -> int:
         """Take over the rows of earlier runs that still hold, and count them."""
@@ -193,8 +195,25 @@ class _Run:
                 for index, row in zip(indices, outcome.rows, strict=True):
                     record = Record(work.key(work.entries[index]), outcome.files, row)
                     self.offsets[index] = self._journal.add(record)
+                if outcome.only_defines:
+                    self._without_phases.update(indices)
                 done += len(indices)
                 progress(done, len(missing))
+
+    def drop_included(self) -> None:
+        """A file with no phases is no model, but a part of those that include it."""
+        if not self._without_phases:
+            return
+        entries = self._work.entries
+        included: set[str] = set()
+        for index, offset in enumerate(self.offsets):
+            if offset >= 0 and index not in self._without_phases:
+                included.update(self._journal.record(offset).files)
+        identities = set(map(identity_of, included))
+        dropped = {i for i in self._without_phases if identity_of(entries[i].path) in identities}
+        self.warnings += (f"{entries[i].path} has no row, as it is only included" for i in sorted(dropped))
+        self._work = replace(self._work, entries=[e for i, e in enumerate(entries) if i not in dropped])
+        self.offsets = array("q", (offset for i, offset in enumerate(self.offsets) if i not in dropped))
 
     def write(self) -> None:
         if self._out is None:

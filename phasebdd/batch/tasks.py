@@ -76,6 +76,8 @@ class Outcome(NamedTuple):
     spent: bool = False
     """The process should be replaced."""
     died: bool = False
+    only_defines: bool = False
+    """The file has no phases, as one that is meant to be included."""
 
 
 @dataclass(frozen=True)

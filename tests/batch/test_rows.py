@@ -136,6 +136,19 @@ def test_includes_travel_with_the_model(batch):
     assert "gone.yaml" in broken["error"]
 
 
+def test_a_file_that_is_only_included_is_no_model(batch):
+    write_pair("d/m.json", components={}, include=["../d/parts.yaml", "whole.json"])
+    write_pair("d/whole.json", components={})
+    for name in ("parts", "stray"):
+        Path(f"d/{name}.yaml").write_text("components: {a: {rate: 1e-3}, b: {rate: 2e-3}}")
+    for resume in (False, True):
+        result = batch("d", "r.jsonl", resume=resume)
+        failed = {row["path"]: "error" in row for row in read_rows("r.jsonl")}
+        assert failed == {"d/m.json": False, "d/stray.yaml": True, "d/whole.json": True}
+        assert (result.total, result.kept) == (3, resume)
+        assert result.warnings == ("d/parts.yaml has no row, as it is only included",)
+
+
 def test_csv_has_numbers_in_full_and_no_formula(batch):
     write_pair("=1+1.json")
     write_pair("a;=2.json", rate=-1)
