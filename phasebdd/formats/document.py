@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from phasebdd.errors import ModelError
+from phasebdd.formats.collector import collector_paused
 from phasebdd.formats.document_reading import fields_of
 from phasebdd.formats.document_writing import document_of
 from phasebdd.formats.files import Files
@@ -15,6 +16,7 @@ from phasebdd.model.validation import assemble
 from phasebdd.model.wording import described
 
 
+@collector_paused()
 def mission_from_dict(document: Mapping[str, Any]) -> Mission:
     """The mission that a document describes. The document is neither kept nor changed.
 

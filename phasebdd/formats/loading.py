@@ -7,6 +7,7 @@ import os
 from collections.abc import Sequence
 
 from phasebdd.errors import Location, ModelError
+from phasebdd.formats.collector import collector_paused
 from phasebdd.formats.document import mission_of
 from phasebdd.formats.files import Files
 from phasebdd.formats.native import NATIVE, format_of, read_native
@@ -29,6 +30,7 @@ def load(
     return load_from(Files(), paths, top=top, mission_time=mission_time)
 
 
+@collector_paused()
 def load_from(
     files: Files,
     paths: Sequence[str | os.PathLike[str]],
