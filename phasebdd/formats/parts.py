@@ -90,7 +90,7 @@ class _PartsList:
     def add(self, row: Row) -> None:
         name, place = self.table.text(row, self._names), self.table.locate(row)
         if not name:
-            if any(row.cells[column] for column in self._keys):
+            if any(row.cells[column] not in _NO_VALUE for column in self._keys):
                 raise ModelError("this row has no name", place)
             return
         first = self.origin.numbers.setdefault(name, row.number)

@@ -53,6 +53,7 @@ def workbook(*rows, edit=lambda book: None, stored=b""):
         "name,rate,duty\n,[FIT],[-]\npompé,1500\n010,20.5,0.5\n",
         "name,FIT,duty\npompé,1500,,,\n010,20.5,0.5,\n",
         "name,λ (10⁻⁹/h),duty\npompé,1500\n010,20.5,0.5\n",
+        "name,FIT,duty\n,-,-\npompé,1500\n010,20.5,0.5\n",
         "name,rate,unit,duty\npompé,1.5,FPMH\n010,20.5,FIT,0.5\n",
     ],
 )
