@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -51,6 +51,13 @@ def parse_size(text: str) -> int:
     if size < _SMALLEST_BARE_SIZE and not text.strip()[-1].isalpha():
         raise typer.BadParameter(f"{text!r} needs a unit, as in 500MB or 2GB")
     return math.ceil(size)
+
+
+def parse_count(text: str) -> int:
+    with suppress(ValueError):
+        if float(text).is_integer():
+            return int(float(text))
+    raise typer.BadParameter(f"{text!r} is not a whole number, such as 5000 or 1e6")
 
 
 Models = Annotated[
@@ -103,7 +110,10 @@ ImmediateAbort = Annotated[
     bool,
     typer.Option("--immediate-abort", help="Start an abort at the moment of failure, not at the next check."),
 ]
-Samples = Annotated[int | None, typer.Option("--samples", metavar="N", help="How many missions to simulate.")]
+Samples = Annotated[
+    int | None,
+    typer.Option("--samples", metavar="N", parser=parse_count, help="How many missions to simulate."),
+]
 Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="The seed of the random numbers.")]
 Kernel = Annotated[
     str | None,

@@ -49,6 +49,12 @@ def test_a_count_longer_than_python_likes_to_print(output, monkeypatch):
     assert "about 1.000e5000" in output("cutsets", FIRE)
 
 
+def test_samples_may_have_an_exponent(output):
+    arguments = ("evaluate", FIRE, "--method", "simulation", "--json", "--samples")
+    assert json.loads(output(*arguments, "2e3"))["interval"]["samples"] == 2000
+    assert output(*arguments, "2e-3", status=2) == ""
+
+
 def test_compare_prints_a_row_for_each_method(output):
     arguments = ("compare", MODELS / "lunar-flight.yaml", "--samples", 1000)
     methods = [row["method"] for row in json.loads(output(*arguments, "--json"))["methods"]]
