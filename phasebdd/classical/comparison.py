@@ -16,7 +16,8 @@ from phasebdd.analysis.result import Result
 from phasebdd.analysis.warnings import model_warnings
 from phasebdd.classical.keim import keim
 from phasebdd.classical.methods import METHODS, NEED_PHASE_DIAGRAMS
-from phasebdd.classical.simulation import sampling, simulate
+from phasebdd.classical.simulation import binomial_interval, sampling, simulate
+from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.limits import current_budget, limited, report_progress, resident_memory
 from phasebdd.model.mission import Mission
@@ -96,6 +97,7 @@ def compare(
     attempts: list[Attempt] = []
     exact = None
     with limited() as budget:
+        _load_libraries()
         warnings = model_warnings(mission)
         for done, (name, method) in enumerate(methods.items()):
             report_progress(done, len(methods))
@@ -118,6 +120,12 @@ def _check_options(method_timeout: float | None, samples: int | None, seed: int 
     if method_timeout is not None and not (isinstance(method_timeout, Real) and method_timeout > 0):
         raise ModelError(f"--method-timeout must be a number above 0, not {method_timeout!r}")
     sampling(samples, seed)
+
+
+def _load_libraries() -> None:
+    """On a small model that takes far longer than any method, and would be charged to one."""
+    choose_kernel()
+    binomial_interval(0, 1)
 
 
 def _methods(mission: Mission, samples: int, seed: int | None) -> Mapping[str, Callable[[Mission], Result]]:
