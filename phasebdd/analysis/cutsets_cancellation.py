@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from phasebdd.analysis.series_parts import series_parts
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.families import Families
-from phasebdd.engine.graph import FALSE, TRUE, Graph
+from phasebdd.engine.graph import FALSE, TRUE, VOTE, Graph
 from phasebdd.engine.solutions import minimal_solutions, monotone_roots
 from phasebdd.limits import checkpoint
 from phasebdd.transform.structures import RISES, trends
@@ -106,8 +106,11 @@ def _from_start(graph: Graph, own: dict[int, int], later: Demands, renewed: Coll
     """What a phase and those after it demand of the components that enter it."""
     demands = dict(later)
     for key, part in own.items():
-        if part not in demands.get(key, ()):
-            demands[key] = {**demands.get(key, {}), part: None}
+        needed = demands.get(key, {})
+        if not any(_implies(graph, other, part) for other in needed):
+            demands[key] = {other: None for other in needed if not _implies(graph, part, other)} | {
+                part: None
+            }
     if not renewed:
         return demands
     literals = list(dict.fromkeys(literal for needed in demands.values() for literal in needed))
@@ -117,4 +120,15 @@ def _from_start(graph: Graph, own: dict[int, int], later: Demands, renewed: Coll
 
 
 def _uncancelled(graph: Graph, part: int, later: Collection[int]) -> int:
-    return FALSE if part in later else graph.all_of((part ^ 1, graph.all_of(later)))
+    if any(_implies(graph, other, part) for other in later):
+        return FALSE
+    return graph.all_of((part ^ 1, graph.all_of(later)))
+
+
+def _implies(graph: Graph, first: int, second: int) -> bool:
+    """True only where it is plain: for equals, and for a vote that asks more of the same voters."""
+    one, other = first >> 1, second >> 1
+    if first == second or (first ^ second) & 1 or not graph.kinds[one] == graph.kinds[other] == VOTE:
+        return first == second
+    asks_more = (graph.arguments[one] > graph.arguments[other]) != bool(first & 1)
+    return asks_more and sorted(graph.operands[one]) == sorted(graph.operands[other])

@@ -220,3 +220,15 @@ def test_counts_by_order_match_scram(tree):
     expected = {order: count for order, count in enumerate(by_order, 1) if count}
     (phase,) = cut_sets(phasebdd.load(path), limit=0, max_order=999).phases
     assert (phase.count, phase.count_by_order) == (sum(expected.values()), expected)
+
+
+@pytest.mark.parametrize("logic", ["needs", "fails"])
+@pytest.mark.parametrize("minimums", [(5, 4, 3, 2), (2, 3, 4, 5), (3, 2, 4, 2, 3)])
+def test_votes_of_the_same_voters_cancel_as_brute_force_says(logic, minimums):
+    phases = [{"name": f"p{n}", logic: f"{k} of (a, b, c, d, e, f)"} for n, k in enumerate(minimums)]
+    for renews in ([], ["a"]):
+        phases[2]["renews"] = renews
+        document = {"components": {name: {"probability": 0.1} for name in "abcdef"}, "phases": phases}
+        expected = cut_sets_by_phase(document, phases)
+        for phase in cut_sets(Mission.from_dict(document)).phases:
+            assert set(map(frozenset, phase.after_cancellation)) == expected[phase.name][2]
