@@ -126,9 +126,7 @@ def _rank_components(
         for member, involved in system.with_common_cause_spared(name, group.members).items():
             effects[member] = replace(effects[member], involved=involved)
     causes = {name: system.effect("common", name) for name in mission.common_causes}
-    return replace(
-        _ranked(target, system.loss, effects), common_causes=_ranked(target, system.loss, causes).importance
-    )
+    return _ranked(target, system.loss, effects, causes)
 
 
 def _rank_subsystems(
@@ -146,7 +144,14 @@ def _rank_subsystems(
     return _ranked(target, system.loss, lever_effects(mission, numbers, target, names, system, kernel))
 
 
-def _ranked(target: Target, loss: float, effects: Mapping[str, Effect]) -> Importance:
+def _ranked(
+    target: Target, loss: float, effects: Mapping[str, Effect], causes: Mapping[str, Effect] | None = None
+) -> Importance:
+    items, common = (_ranking(target, loss, part) for part in (effects, causes or {}))
+    return Importance(target.path, "component", loss, items, common)
+
+
+def _ranking(target: Target, loss: float, effects: Mapping[str, Effect]) -> dict[str, Measures]:
     measures = {name: _measures(loss, effect, target) for name, effect in effects.items()}
 
     def rank(name: str) -> list[float]:
@@ -154,9 +159,7 @@ def _ranked(target: Target, loss: float, effects: Mapping[str, Effect]) -> Impor
         figures = (measures[name].criticality or 0.0, measures[name].birnbaum)
         return [-float(f"{figure:.{_DIGITS_THAT_RANK}e}") for figure in figures]
 
-    return Importance(
-        target.path, "component", loss, {name: measures[name] for name in sorted(measures, key=rank)}
-    )
+    return {name: measures[name] for name in sorted(measures, key=rank)}
 
 
 def _measures(loss: float, effect: Effect, target: Target) -> Measures:

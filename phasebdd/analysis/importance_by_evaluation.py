@@ -58,15 +58,15 @@ def alike_classes(structures: Structures, numbers: Numbers) -> list[list[str]] |
 
 def effects_by_class(
     mission: Mission, numbers: Numbers, target: Target, classes: Sequence[Sequence[str]], kernel: str | None
-) -> tuple[float, dict[str, Effect]]:
-    """The loss, and each component's effect from two evaluations for its whole class."""
+) -> tuple[float, dict[str, Effect], dict[str, Effect]]:
+    """The loss; each component's effect, from two evaluations for its whole class; each common cause's."""
 
     def terms(outcomes: Outcomes) -> list[int]:
         return [root for root, _ in target.terms(outcomes, numbers)]
 
-    def loss_with(forced: Mapping[str, bool]) -> float:
-        plan = Plan(Structures(mission, forced=forced), numbers, terms, kernel=kernel, slide=False)
-        chance, _ = plan.solve(numbers)
+    def loss_with(forced: Mapping[str, bool], given: Numbers = numbers) -> float:
+        plan = Plan(Structures(mission, forced=forced), given, terms, kernel=kernel, slide=False)
+        chance, _ = plan.solve(given)
         return sum(weight * float(chance[root][0]) for root, weight in target.terms(plan.outcomes, numbers))
 
     loss = loss_with({})
@@ -76,12 +76,35 @@ def effects_by_class(
         if_failed, if_perfect = loss_with({first: False}), loss_with({first: True})
         effect = _effect(loss, if_failed, if_perfect, max(loss, if_perfect))
         effects.update(dict.fromkeys((first, *others), effect))
+    causes = {}
+    for name, group in mission.common_causes.items():
+        if_failed = loss_with(dict.fromkeys(group.members, False))
+        if_perfect = loss_with({}, _without_common_cause(numbers, name, group.members))
+        causes[name] = _effect(loss, if_failed, if_perfect, max(loss, if_perfect))
     unrolled, _, hazards = unroll_for(Structures(mission), numbers, target)
     for chain in unrolled.chains:
-        if isinstance(chain.life, ComponentLife) and chain.life.share == "whole":
-            met = float(hazards[chain.variables].sum())
-            effects[chain.life.name] = effects[chain.life.name].with_hazard(met, loss)
-    return loss, effects
+        life = chain.life
+        if isinstance(life, ComponentLife) and life.share != "own":
+            table = causes if life.share == "common" else effects
+            table[life.name] = table[life.name].with_hazard(float(hazards[chain.variables].sum()), loss)
+    return loss, effects, causes
+
+
+def _without_common_cause(numbers: Numbers, name: str, members: Sequence[str]) -> Numbers:
+    """The numbers with which the members meet only their own share of the hazard."""
+    own = 1.0 - float(numbers.betas[name])
+
+    def thinned(law: Law) -> Law:
+        if not own:
+            return Law(0.0, PhaseLaw(0.0, 0.0), {}, None, None)
+        usual, *others = (
+            PhaseLaw(own * p.rate, p.duty, own * p.shock) for p in (law.usual, *law.phases.values())
+        )
+        weibull = law.weibull and (law.weibull[0], law.weibull[1] * np.power(own, -1.0 / law.weibull[0]))
+        return Law(own * law.start, usual, dict(zip(law.phases, others, strict=True)), weibull, None)
+
+    laws = {**numbers.laws, **{member: thinned(numbers.laws[member]) for member in members}}
+    return replace(numbers, laws=laws, betas={**numbers.betas, name: 0.0})
 
 
 def cold_standby_effects(mission: Mission, numbers: Numbers) -> tuple[float, dict[str, Effect]]:

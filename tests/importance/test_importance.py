@@ -196,3 +196,22 @@ def test_the_command_prints_a_ranking_and_strict_json():
     shown = run_cli("importance", model, "--limit", "2").stdout
     assert next(iter(ranked)) in shown
     assert f"and {len(ranked) - 2} more" in shown
+
+
+@pytest.mark.parametrize("beta", [0.2, 1])
+@pytest.mark.parametrize("life", [{"rate": 0.05}, {"weibull": {"shape": 2, "scale": 9}}])
+def test_a_large_vote_ranks_its_common_cause_as_the_diagram_does(life, beta, monkeypatch):
+    members = [f"s{i}" for i in range(32)]
+    law = {**life, "probability": 0.01, "phases": {"y29": {"probability": 0.02, "duty": 2}}}
+    document = {
+        "components": {**dict.fromkeys(members, law), "ground": {"rate": 0.01}},
+        "common_causes": {"flare": {"members": members, "beta": beta}},
+        "phases": [
+            {"name": f"y{k}", "duration": 1, "needs": f"ground and {k} of ({', '.join(members)})"}
+            for k in (31, 29)
+        ],
+    }
+    by_class = importance(Mission.from_dict(document)).common_causes["flare"]
+    monkeypatch.setattr("phasebdd.analysis.importance_by_evaluation._LEAST_VOTERS", 99)
+    swept = importance(Mission.from_dict(document)).common_causes["flare"]
+    assert vars(by_class) == pytest.approx(vars(swept), rel=1e-9)
