@@ -16,6 +16,8 @@ from phasebdd.model.values import Array, Number
 _WORKING, _FAILED, _IN_REPAIR = range(3)
 _SERIES_TERMS = 22
 _MOST_TESTS = 1e9
+_SAME_MOMENT = 1e-15
+"""Times this close, as a share of their size, differ only by rounding."""
 
 
 def exponential(rate: Number, time: Number) -> Number:
@@ -61,19 +63,22 @@ def periodic_test(*arguments: Array) -> Number:
 
 
 def _repaired_at_once(rate: Array, interval: Array, first: Array, time: Array) -> Number:
-    _, since_test = _schedule(interval, first, time)
+    intervals, since_test = _schedule(interval, first, time)
     # At the very moment of a test, the test has not yet acted.
-    return exponential(rate, np.where(time <= first, time, np.where(since_test > 0, since_test, interval)))
+    return exponential(rate, np.where(since_test > 0, since_test, np.where(intervals > 0, interval, time)))
 
 
 def _schedule(interval: Array, first: Array, time: Array) -> tuple[Array, Array]:
-    """The whole intervals since the first test, and the time since the last test began."""
+    """The whole intervals since the first test, and the time since the last test began: both 0 until then."""
     require_positive("the time between tests", interval)
     require_not_negative("the time of the first test", first)
     elapsed = np.maximum(time - first, 0.0)
-    intervals = np.floor(elapsed / interval)
+    # The chance jumps at a test, so rounding must not decide on which side of one the time falls.
+    rounding = _SAME_MOMENT * time
+    intervals = np.floor((elapsed + rounding) / interval)
     require(intervals <= _MOST_TESTS, "the number of tests", f"at most {_MOST_TESTS:g}", intervals)
-    return intervals, np.maximum(elapsed - intervals * interval, 0.0)
+    since_test = elapsed - intervals * interval
+    return intervals, np.where(since_test > rounding, since_test, 0.0)
 
 
 @dataclass(frozen=True)
@@ -113,8 +118,9 @@ class _TestedPart:
         after = before @ last_test @ self._waiting(since_test - in_test)
         down = after[..., 0, _FAILED] + after[..., 0, _IN_REPAIR]
         sound_but_held = before[..., 0, _WORKING] * last_test[..., _WORKING, _WORKING]
-        down = down + np.where((since_test <= duration) & (self.available_in_test == 0), sound_but_held, 0.0)
-        return np.where(time <= self.first, exponential(self.rate, time), np.minimum(down, 1.0))
+        is_held = (since_test <= duration + _SAME_MOMENT * time) & (self.available_in_test == 0)
+        down = np.minimum(down + np.where(is_held, sound_but_held, 0.0), 1.0)
+        return np.where((intervals > 0) | (since_test > 0), down, exponential(self.rate, time))
 
     def _waiting(self, time: Array) -> Array:
         """The transitions over a time without a test."""

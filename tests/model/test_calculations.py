@@ -95,3 +95,16 @@ def test_a_repairable_part_at_its_extremes(numbers, expected):
 def test_bad_arguments_are_named(name, numbers, words):
     with pytest.raises(ValueError, match=words):
         apply(name, *numbers)
+
+
+@pytest.mark.parametrize("interval", [0.1, 0.3, 0.7, 2.4, 182.4])
+def test_rounding_does_not_move_a_time_across_a_test(interval):
+    tests = np.arange(1, 40)
+    moments = np.round(tests * interval, 9)
+    just_before = -math.expm1(-0.01 * interval)
+    assert apply("periodic_test", 0.01, interval, interval, moments) == pytest.approx(just_before, rel=1e-12)
+    first = apply("periodic_test", 0.01, 1, interval * 3, round(interval * 3, 9))
+    assert first == pytest.approx(-math.expm1(-0.03 * interval), rel=1e-12)
+    held = (0.01, 0.01, 1, interval, interval, 0, interval / 4, 0, 1, 0)
+    assert apply("periodic_test", *held, moments[1:]) == pytest.approx(1)
+    assert apply("periodic_test", *held, np.round(moments + interval / 4, 9)).min() > 0.99
