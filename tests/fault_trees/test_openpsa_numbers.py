@@ -236,3 +236,10 @@ def test_a_wrong_group_is_refused(definitions, words):
     message = refusal(all_fail("a", *definitions))
     assert message.startswith("tree.xml:3: ")
     assert words in message
+
+
+@pytest.mark.parametrize("outer", [event("a", 0.3), group("H", "beta-factor", "a z", 0.3, 0)])
+def test_a_public_member_is_not_the_private_event_of_an_outer_container(outer):
+    inner = x("define-component", group("G", "beta-factor", "a b", 0.1, 0.1), name="B", role="public")
+    text = all_fail("A.a a b", x("define-component", outer, inner, name="A", role="private"))
+    assert chance(text) == close(0.3 * 0.018019)

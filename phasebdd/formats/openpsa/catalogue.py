@@ -172,8 +172,10 @@ class Catalogue:
         self.groups.append(group)
 
     def _add_member(self, member: Element, scope: str, private: bool) -> Entry:
-        entry = self.events.find(member.get("name"), scope)
-        if entry is None or (private and entry.scope != scope and not _is_bare_event(entry)):
+        name = member.get("name")
+        entry = self.events.find(name, scope)
+        is_hidden = "." not in name and name not in self.events.entries
+        if entry is None or (entry.scope != scope and (private or is_hidden) and not _is_bare_event(entry)):
             entry = self.events.add("basic-event", member, scope, private)
         elif entry.name in self.members:
             member.refuse(f"{quoted(entry.name)} is a member of a common-cause group already")
