@@ -10,6 +10,7 @@ import numpy as np
 from phasebdd.engine.diagram import Diagram, Indices
 from phasebdd.engine.graph import AND, FALSE, TRUE
 from phasebdd.engine.kernels.interface import Exported
+from phasebdd.limits import checkpoint
 
 _LONGEST_CHAIN = 8
 """A wider gate becomes a tree of pieces, so that a traversal takes few steps."""
@@ -82,6 +83,7 @@ class Assembly:
             np.concatenate(self._blocks, axis=1) if len(self._blocks) > 1 else self._blocks[0]
         )
         self._blocks.clear()
+        checkpoint()
         counts = np.bincount(step)
         # NumPy sorts 16-bit keys in linear time.
         order = np.argsort(step.astype(np.uint16) if len(counts) <= 1 << 16 else step, kind="stable")
@@ -131,6 +133,7 @@ class Assembly:
         block[4] = level
         block[5] = steps[level]
         self._blocks.append(block)
+        checkpoint()
 
     def _close_loose(self) -> None:
         if self._loose or not self._blocks:

@@ -30,6 +30,8 @@ class Build:
         self.costs: list[int] = []
         """What the kernel had spent when each operation ended."""
         self._piece = piece
+        self._functions = {0: kernel.true ^ 1}
+        """The function of each node that has been built and will be read again."""
         self._work = self._run()
 
     def advance(self, allowance: int) -> bool:
@@ -43,41 +45,41 @@ class Build:
         self._work.close()
 
     def _run(self) -> Generator[None, None, None]:
-        piece, kernel = self._piece, self.kernel
-        last_readers = piece.last_readers
-        functions = [kernel.true ^ 1] * len(piece.kinds)
-        tops, bottoms = [0] * len(functions), [0] * len(functions)
+        piece, kernel, functions = self._piece, self.kernel, self._functions
+        tops, bottoms = [0] * len(piece.kinds), [0] * len(piece.kinds)
         for level, number in enumerate(self.order):
-            functions[number + 1] = variable = kernel.variable(level)
-            if number in piece.constants:
-                functions[number + 1] = (
-                    yield from self._apply(kernel.differ, variable, variable)
-                ) ^ piece.constants[number]
             tops[number + 1] = bottoms[number + 1] = level
-        for gate in range(len(self.order) + 1, len(functions)):
-            kind, operands = piece.kinds[gate], piece.operands[gate]
-            nodes = {literal >> 1 for literal in operands}
-            tops[gate], bottoms[gate] = (
-                min([tops[node] for node in nodes]),
-                max([bottoms[node] for node in nodes]),
+            functions[number + 1] = kernel.variable(level)
+        for number, constant in piece.constants.items():
+            # An operation gives a handle of its own, which can be released like any other.
+            functions[number + 1] = yield from self._apply(
+                kernel.conjoin, kernel.true, functions[0] ^ constant
             )
-            if kind != PIVOT and len(operands) > 2:
+        for gate in range(len(self.order) + 1, len(piece.kinds)):
+            operands = piece.operands[gate]
+            nodes = {literal >> 1 for literal in operands}
+            tops[gate] = min([tops[node] for node in nodes])
+            bottoms[gate] = max([bottoms[node] for node in nodes])
+            if len(operands) > 2 and piece.kinds[gate] != PIVOT:
                 # From the bottom up, each operand is put on top of the result, which is not walked again.
                 operands = tuple(sorted(operands, key=lambda x: (-tops[x >> 1], -bottoms[x >> 1])))
-            inputs = [functions[literal >> 1] ^ (literal & 1) for literal in operands]
-            if kind == PIVOT:
-                functions[gate] = yield from self._apply(kernel.choose, *inputs)
-            elif kind == VOTE:
-                functions[gate] = yield from self._vote(piece.arguments[gate], inputs)
-            else:
-                functions[gate] = yield from self._fold(
-                    kernel.conjoin if kind == AND else kernel.differ, inputs
-                )
+            if gate not in functions:
+                yield from self._build_gate(gate, [functions[x >> 1] ^ (x & 1) for x in operands])
             for node in nodes:
-                if last_readers[node] == gate:
-                    kernel.release(functions[node])
+                if piece.last_readers[node] == gate:
+                    kernel.release(functions.pop(node))
             self.gates_done += 1
         self.roots = [functions[root >> 1] ^ (root & 1) for root in piece.roots]
+
+    def _build_gate(self, gate: int, inputs: list[int]) -> Generator[None, None, None]:
+        kind, kernel = self._piece.kinds[gate], self.kernel
+        if kind == PIVOT:
+            self._functions[gate] = yield from self._apply(kernel.choose, *inputs)
+        elif kind == VOTE:
+            yield from self._count(self._piece.votes[gate], inputs)
+        else:
+            operation = kernel.conjoin if kind == AND else kernel.differ
+            self._functions[gate] = yield from self._fold(operation, inputs)
 
     def _fold(self, operation: Callable[[int, int], int], inputs: list[int]) -> Paused:
         """A wide gate is folded in groups, so that no large result is walked once for every operand."""
@@ -97,18 +99,23 @@ class Build:
             self.kernel.release(function)
         return result
 
-    def _vote(self, minimum: int, inputs: list[int]) -> Paused:
-        """`reached[j]` says that at least j of the inputs so far hold, for each j that can still matter."""
-        kernel = self.kernel
+    def _count(self, votes: dict[int, int], inputs: list[int]) -> Generator[None, None, None]:
+        """Build all the votes over these inputs with one counter.
+
+        `reached[j]` says that at least j of the inputs so far hold, for each j that can still matter.
+        """
+        kernel, minimums = self.kernel, sorted(votes)
         reached: dict[int, int] = {}
         for taken, function in enumerate(inputs, 1):
-            before, reached = reached, {}
-            for count in range(max(1, minimum - len(inputs) + taken), min(minimum, taken) + 1):
-                high, low = before.get(count - 1, kernel.true), before.get(count, kernel.true ^ 1)
-                reached[count] = yield from self._apply(kernel.choose, function, high, low)
+            before, reached, count = reached, {}, 0
+            for minimum in minimums:
+                counts = range(max(count + 1, minimum - len(inputs) + taken), min(minimum, taken) + 1)
+                for count in counts:
+                    high, low = before.get(count - 1, kernel.true), before.get(count, kernel.true ^ 1)
+                    reached[count] = yield from self._apply(kernel.choose, function, high, low)
             for stale in before.values():
                 kernel.release(stale)
-        return reached[minimum]
+        self._functions.update((gate, reached[minimum]) for minimum, gate in votes.items())
 
     def _apply(self, operation: Callable[..., int], *operands: int) -> Paused:
         while True:

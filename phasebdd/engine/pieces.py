@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from phasebdd.engine.graph import CONSTANT, FALSE, VARIABLE, Graph
+from phasebdd.engine.graph import CONSTANT, FALSE, VARIABLE, VOTE, Graph
 from phasebdd.engine.modules import Bands
 from phasebdd.limits import checkpoint
 
@@ -34,6 +34,17 @@ class Piece:
     def size(self) -> int:
         """The operands of all the gates."""
         return sum(map(len, self.operands))
+
+    @cached_property
+    def votes(self) -> dict[int, dict[int, int]]:
+        """For each vote, all the votes over the same operands, by their minimums."""
+        families: dict[tuple[int, ...], dict[int, int]] = {}
+        votes = {}
+        for gate, kind in enumerate(self.kinds):
+            if kind == VOTE:
+                votes[gate] = families.setdefault(tuple(sorted(self.operands[gate])), {})
+                votes[gate][self.arguments[gate]] = gate
+        return votes
 
     @cached_property
     def last_readers(self) -> dict[int, int]:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from phasebdd.engine import race
+from phasebdd.engine import building, race
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.graph import FALSE, TRUE, Graph
 from phasebdd.engine.kernels.choice import KERNELS
@@ -44,6 +44,8 @@ def test_probabilities_are_those_of_enumeration(kernel, case):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_race_that_stops_and_restarts_at_every_turn_changes_nothing(monkeypatch, kernel, seed):
     monkeypatch.setattr(race, "_FIRST_ALLOWANCE", 8)
+    monkeypatch.setattr(building, "_WIDEST_FOLD", 3)
+    monkeypatch.setattr(race, "OPERATION_COST", 0)
     graph, roots = tangle(12, 25, seed)
     diagram = compile_diagram(graph, roots, other_orders=[range(11, -1, -1)], kernel=kernel_or_skip(kernel))
     p, q = chances(12)
@@ -110,6 +112,17 @@ def test_rare_outcomes_keep_their_digits_on_both_sides(kernel):
     rare, sure = np.full((12, 1), 1e-30), np.ones((12, 1))
     assert probabilities(diagram, rare, sure)[0, 0] == pytest.approx(66e-300, rel=1e-13, abs=0)
     assert probabilities(diagram, sure, rare)[1, 0] == pytest.approx(220e-90, rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("minimums", [(2, 19), (9, 3, 10, 4), range(2, 20)])
+def test_votes_over_the_same_operands(kernel, minimums):
+    graph, variables = with_variables(20)
+    roots = [graph.at_least(minimum, variables[:: (-1) ** minimum]) for minimum in minimums]
+    terms = [math.comb(20, count) * 0.3**count * 0.7 ** (20 - count) for count in range(21)]
+    expected = [sum(terms[minimum:]) for minimum in minimums]
+    diagram = compile_diagram(graph, roots, kernel=kernel_or_skip(kernel))
+    assert chance(diagram, 0.3) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 def test_a_wide_gate_is_traversed_in_few_steps():

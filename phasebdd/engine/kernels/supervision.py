@@ -54,7 +54,7 @@ class Supervisor:
             raise Abandoned
 
     def try_here(self, work: Callable[[], Value | None]) -> Value | None:
-        """Run work that is known to be short and shallow. If it gives None, its managers stay open for `run`."""
+        """Run short and shallow work. If it gives None, its managers stay open for `run`."""
         unfinished = False
         try:
             result = work()
