@@ -197,3 +197,16 @@ def test_conversion_to_native_loses_nothing(tmp_path, extension):
     again = phasebdd.load(tmp_path / f"tree.{extension}")
     assert again == mission
     assert phasebdd.evaluate(again).unreliability == phasebdd.evaluate(mission).unreliability
+
+
+@pytest.mark.parametrize(
+    ("law", "hazard"),
+    [(x("Weibull", 800, 2, use("none"), TIME), 0.25), (x("GLM", 0, 1e-3, use("none"), TIME), 0.4)],
+)
+def test_an_included_law_may_name_its_shift_or_repair_rate_of_zero(tmp_path, law, hazard):
+    mission = including(tmp_path, single(law, parameter("none", 0)))
+    assert phasebdd.evaluate(mission).unreliability == close(-math.expm1(-hazard))
+    with pytest.raises(phasebdd.ModelError, match="none"):
+        phasebdd.compile(mission).evaluate({"none": 1.0})
+    with pytest.raises(phasebdd.ModelError, match="no meaning over phases"):
+        including(tmp_path, single(law, parameter("none", 0.1)))

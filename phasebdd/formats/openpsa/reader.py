@@ -8,7 +8,7 @@ from dataclasses import replace
 from phasebdd.errors import Fault, ModelError
 from phasebdd.formats.fault_tree import DEFAULT_MISSION_TIME, Definitions, some_names
 from phasebdd.formats.openpsa import other_layers
-from phasebdd.formats.openpsa.catalogue import Catalogue, Entry
+from phasebdd.formats.openpsa.catalogue import Catalogue, Entry, plain_number
 from phasebdd.formats.openpsa.common_causes import expand_groups
 from phasebdd.formats.openpsa.elements import parse
 from phasebdd.formats.openpsa.formulas import Formulas
@@ -51,7 +51,7 @@ def read_openpsa(
 
 def openpsa_definitions(files: Sequence[tuple[str, bytes]]) -> Definitions:
     """All that the files define, for a mission to include. The mission may define events that they lack."""
-    model = _Model(files, DEFAULT_MISSION_TIME)
+    model = _Model(files, DEFAULT_MISSION_TIME, over_phases=True)
     definitions, timed = model.definitions, model.stochastic.timed
     for name, component in definitions.components.items():
         if component.probability is not None and depends_on_time(component.probability, timed):
@@ -66,6 +66,21 @@ def openpsa_definitions(files: Sequence[tuple[str, bytes]]) -> Definitions:
             f"failed from the start: {some_names(fixed)}"
         )
     return definitions
+
+
+def _zeros_of_lives(catalogue: Catalogue) -> set[str]:
+    """The parameters that give a law no time shift or no repair. Only while they are 0 is it a life."""
+    parameters = catalogue.parameters
+    named = (
+        parameters.find(argument.get("name"), entry.scope)
+        for entry in (*catalogue.events.entries.values(), *parameters.entries.values())
+        if entry.kind != "gate"
+        for law in entry.element.walk()
+        if law.tag in ("Weibull", "GLM")
+        for argument in law.children[2:3]
+        if argument.tag == "parameter"
+    )
+    return {entry.name for entry in named if entry is not None and plain_number(entry) == 0}
 
 
 def _laws_at_fixed_times(definitions: Definitions) -> list[str]:
@@ -98,7 +113,9 @@ def _no_meaning_over_phases(name: str, component: Component) -> str:
 
 
 class _Model:
-    def __init__(self, files: Sequence[tuple[str, bytes]], mission_time: float) -> None:
+    def __init__(
+        self, files: Sequence[tuple[str, bytes]], mission_time: float, *, over_phases: bool = False
+    ) -> None:
         roots = [parse(file, data) for file, data in files]
         self.catalogue = catalogue = Catalogue(roots)
         self.definitions = definitions = Definitions(files[0][0])
@@ -106,7 +123,8 @@ class _Model:
         definitions.name = next(filter(None, (element.attributes.get("name") for element in titled)), "")
         definitions.description = "; ".join(filter(None, (element.description() for element in titled)))
         affected = other_layers.affected_parameters(catalogue)
-        self.stochastic = Stochastic(catalogue.parameters, definitions, mission_time, affected)
+        zeros = _zeros_of_lives(catalogue) if over_phases else ()
+        self.stochastic = Stochastic(catalogue.parameters, definitions, mission_time, affected, zeros)
         self._formulas = Formulas(catalogue.events)
         self.lacking = self._formulas.undefined
         """Events that have no definition or no probability, each with the element that tells of it."""

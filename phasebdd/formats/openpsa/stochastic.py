@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
@@ -54,8 +54,12 @@ class Stochastic:
         definitions: Definitions,
         mission_time: float,
         blocked: Mapping[str, Fault],
+        written_out: Container[str] = (),
     ) -> None:
-        """`blocked` holds the parameters whose values cannot be relied on, each with the reason."""
+        """`blocked` holds the parameters whose values cannot be relied on, each with the reason.
+
+        Those in `written_out` give their users their numbers, and are not entered.
+        """
         self.timed: set[str] = set()
         """The parameters that depend on the mission time."""
         self.converted: dict[str, None] = {}
@@ -63,6 +67,7 @@ class Stochastic:
         self._parameters = parameters
         self._definitions = definitions
         self._mission_time = mission_time
+        self._written_out = written_out
         self._terms: dict[str, Term] = {}
         for entry in self._in_order():
             checkpoint()
@@ -125,7 +130,7 @@ class Stochastic:
             return term
         term = self._in_hours(element, term)
         # A name for the mission time or for a life law is written out, so that its users are lives too.
-        if term.value is MISSION_TIME:
+        if term.value is MISSION_TIME or entry.name in self._written_out:
             return term
         life = life_of(term.value, self.timed)
         if life is not None:
