@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _VOTE = re.compile(r"vot([0-9]{1,9})|([0-9]{1,9})(?:of|/)([0-9]{1,9})")
+_FRACTION = re.compile(r"([0-9]{1,18}) ?/ ?([1-9][0-9]{0,17})")
 _OPERATORS: dict[str, Operator] = {"and": "and", "&": "and", "or": "or", "|": "or", "xor": "xor"}
 _NEGATED: dict[str, Operator] = {"nand": "and", "nor": "or", "not": "or", "!": "or"}
 _DYNAMIC = re.compile(r"(?:pand|por|sand|[whc]sp|spare|seq|mutex|[fpr]dep|inhibit|delay)(?:[-_<].*)?")
@@ -210,7 +211,7 @@ class _Reader:
             if len(value) > 1 and value[-1].kind == "name":
                 self._refuse(value[-2], f"a ';' is missing before {quoted(value[-1].text)}")
             try:
-                numbers[key] = parse_quantity(" ".join(part.text for part in value), _LAWS.get(key, "number"))
+                numbers[key] = _number(" ".join(part.text for part in value), _LAWS.get(key, "number"))
             except ModelError as error:
                 self._refuse(token, f"the {quoted(key)} of {name}: {error}")
             if numbers[key] != _NEUTRAL.get(key, numbers[key]):
@@ -227,6 +228,11 @@ class _Reader:
             key,
             f"the attribute {quoted(word)} of {name} would change the result and is not supported{allowed}",
         )
+
+
+def _number(text: str, key: str) -> float:
+    fraction = _FRACTION.fullmatch(text)
+    return int(fraction[1]) / int(fraction[2]) if fraction else parse_quantity(text, key)
 
 
 def _is_assignment(tokens: Sequence[_Token]) -> bool:

@@ -179,3 +179,11 @@ def test_anything_is_read_or_refused_with_a_place(text):
     else:
         places = [mission.locate("components", name) for name in mission.components]
     assert all(place.file == "tree.dft" for place in places)
+
+
+def test_a_number_may_be_a_fraction():
+    text = "toplevel T; T and A B; A prob=1/3; B lambda=1/8760 dorm=1/2;"
+    assert chance(text) == close(-math.expm1(-1) / 3)
+    for wrong in ("4/3", "1/0"):
+        with pytest.raises(phasebdd.ModelError, match=r"tree\.dft:1"):
+            chance(text.replace("1/3", wrong))
