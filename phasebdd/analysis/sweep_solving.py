@@ -14,6 +14,7 @@ from phasebdd.model.values import Array
 
 _SCAN_POINTS = 65
 _REACHED = 1e-7
+_NEARBY = 64
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,14 @@ def crossings(
             return figure(values) - target.sought_value
 
         roots = find_root(miss, (scan[brackets], scan[brackets + 1]), tolerances={"fatol": 0.0})
-        scale = abs(target.sought_value) or 1.0
+        # Near 1, even neighbouring floats may miss the target; only a jump is as large as all around it.
+        reach = _NEARBY * np.abs(np.spacing(roots.x))
+        below, above = (miss(np.clip(roots.x + side, scan[0], scan[-1])) for side in (-reach, reach))
+        step = np.abs(roots.f_bracket[1] - roots.f_bracket[0])
+        is_missed = np.abs(roots.f_x) > _REACHED * (abs(target.sought_value) or 1.0)
+        jumps = is_missed & (2 * step > np.abs(above - below))
         found += [
-            Crossing(float(value), bool(grows * signs[place] < 0), bool(abs(missed) > _REACHED * scale), at)
-            for place, value, missed in zip(brackets, roots.x, roots.f_x, strict=True)
+            Crossing(float(value), bool(grows * signs[place] < 0), bool(jump), at)
+            for place, value, jump in zip(brackets, roots.x, jumps, strict=True)
         ]
     return sorted(found, key=lambda crossing: crossing.value)

@@ -133,3 +133,11 @@ def test_solving_follows_the_second_parameter():
 def test_wrong_calls_are_refused(vary, others, cause):
     with pytest.raises(ModelError, match=cause):
         sweep(pair(), vary, **others)
+
+
+def test_the_spacing_of_floats_near_one_is_not_taken_for_a_jump():
+    (found,) = sweep(
+        pair(), {"b.reliability": "0.9:1", "b.rate": [0]}, solve="unreliability = 1e-14"
+    ).solutions
+    assert found.value == close(1 - 1e-14 / failed(0.01), 1e-15)
+    assert not found.jumps
