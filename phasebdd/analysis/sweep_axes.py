@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
@@ -20,6 +21,7 @@ DEFAULT_POINTS = 11
 
 _SCALES = ("log", "linear")
 _EVEN = 1e-6
+_GROUPED_DIGITS = re.compile(r"[0-9],0[0-9]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +75,8 @@ def _numbers(values: str | Iterable[float | str], key: str, time_unit: str) -> t
         return _spaced(values, key, time_unit)
     if not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
         raise ModelError("give a flat list of values, or a range such as '1e-5:1e-3:9:log'")
+    if isinstance(values, str) and _GROUPED_DIGITS.search(values):
+        raise ModelError(f"commas part the values, so '{values}' is ambiguous; write 1000 for 1,000")
     numbers = []
     for item in values.split(",") if isinstance(values, str) else values:
         if isinstance(item, bool) or not isinstance(item, str | Real):
@@ -84,7 +88,8 @@ def _numbers(values: str | Iterable[float | str], key: str, time_unit: str) -> t
 
 
 def _spaced(text: str, key: str, time_unit: str) -> tuple[Array, bool]:
-    start, stop, *words = (word.strip() for word in text.split(":"))
+    start, stop, *rest = (word.strip() for word in text.split(":"))
+    words = [word.lower() for word in rest]
     scales, counts = [word for word in words if word in _SCALES], [word for word in words if word.isdecimal()]
     if len(scales) > 1 or len(counts) > 1 or len(scales) + len(counts) < len(words):
         raise ModelError(f"a range is FROM:TO[:POINTS][:log], as in 1e-5:1e-3:9:log, not '{text}'")

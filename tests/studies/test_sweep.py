@@ -141,3 +141,11 @@ def test_the_spacing_of_floats_near_one_is_not_taken_for_a_jump():
     ).solutions
     assert found.value == close(1 - 1e-14 / failed(0.01), 1e-15)
     assert not found.jumps
+
+
+def test_values_as_people_type_them():
+    assert sweep(pair(), {"a.mtbf": "1:100:3:LOG"}).axes[0].values.tolist() == [1, 10, 100]
+    assert sweep(pair(), {"run.duration": "100,200,0,0.05"}).axes[0].values.tolist() == [100, 200, 0, 0.05]
+    for grouped in ("1,000,2,000", "0,05"):
+        with pytest.raises(ModelError, match="ambiguous"):
+            sweep(pair(), {"run.duration": grouped})
