@@ -41,12 +41,12 @@ def _arguments() -> argparse.Namespace:
     )
     add("--only", action="append", choices=[*_SUITES, "pages"], help="repeatable; 'pages' measures nothing")
     add("--quick", action="store_true", help="small models only, and the docs stay as they are")
-    add("--peer-timeout", type=float, metavar="SECONDS", help="20 unless given, or 5 with --quick")
+    add("--peer-timeout", type=float, metavar="SECONDS", help="15 unless given, or 5 with --quick")
     return parser.parse_args()
 
 
 def _measure(suite: str, arguments: argparse.Namespace) -> Findings:
-    peer_timeout = arguments.peer_timeout or (5 if arguments.quick else 20)
+    peer_timeout = arguments.peer_timeout or (5 if arguments.quick else 15)
     with TemporaryDirectory(prefix="phasebdd-benchmark-") as scratch:
         setting = Setting(arguments.aralia, arguments.missions, arguments.quick, peer_timeout, Path(scratch))
         findings: Findings = _SUITES[suite](setting)

@@ -60,8 +60,10 @@ def _build(mission: dict[str, Any], manager: Any) -> tuple[Function, dict[str, f
 
 def unreliability(mission: dict[str, Any]) -> float:
     manager = cudd.BDD()
-    # With its default tables CUDD spends half of its time on a station waiting for memory.
-    manager.configure(reordering=False, max_cache_hard=1 << 18, loose_up_to=1 << 18)
+    manager.configure(reordering=False)
+    if mission["name"].startswith("station"):
+        # Small tables halve the time here. On other families they cost more than they save.
+        manager.configure(max_cache_hard=1 << 18, loose_up_to=1 << 18)
     success, hazards = _build(mission, manager)
     chances = {variable: (math.exp(-hazard), -math.expm1(-hazard)) for variable, hazard in hazards.items()}
     known = {int(manager.true): (1.0, 0.0), int(manager.false): (0.0, 1.0)}

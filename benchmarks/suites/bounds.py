@@ -12,7 +12,7 @@ def measure(setting: Setting) -> Findings:
     findings = Findings()
     findings.row("bounds", "tree", "method", "time", "peak memory", "lower", "upper", "gap / upper")
     assert setting.aralia is not None
-    for name, limits in ((UNSOLVED, (1, 5, 30)), (LONGEST, (1, 5))):
+    for name, limits in ((UNSOLVED, (1, 5, 20)), (LONGEST, (2, 6))):
         path = setting.aralia / f"{name}.xml"
         if not path.is_file():
             continue

@@ -40,7 +40,7 @@ def _count(findings: Findings, setting: Setting, trees: list[Path]) -> Panel:
         count = tools.printed(own)["phases"][0]["count"] if not own.problem else math.nan
         runs: dict[str, Run] = {}
         for method, name in methods.items():
-            timeout = setting.peer_timeout / (2 if method == "bdd" else 20)
+            timeout = setting.peer_timeout / (1.5 if method == "bdd" else 15)
             runs[name], found = tools.scram_count(path, method, timeout)
             own = tools.checked(own, math.isnan(found) or found == count)
         if finished := [done for done in runs.values() if not done.problem]:
@@ -74,7 +74,7 @@ def _approximate(findings: Findings, setting: Setting, trees: list[Path]) -> Non
         exact = try_method(mission, "bdd", tools.OWN_TIMEOUT, None)
         if exact.problem:
             continue
-        trials = {m: try_method(mission, m, setting.peer_timeout / 20, exact.value) for m in methods}
+        trials = {m: try_method(mission, m, setting.peer_timeout / 15, exact.value) for m in methods}
         findings.row("tree-methods", path.stem, f"{exact.value:.3e}", exact, *trials.values())
         for method in _APPROXIMATIONS:
             panel["series"].setdefault(method, []).append((exact.value, trials[method].ratio))

@@ -101,7 +101,7 @@ def test_ranges_enclose_every_choice_of_chances(seed):
 
 
 class SmallKernel:
-    """Lets a search finish only the diagrams of slightly tangled circuits, and only so many. No time passes."""
+    """Lets a search finish only slightly tangled circuits, and only so many. No time passes."""
 
     def __init__(self, monkeypatch):
         self.tangle, self.climbs = 0, 0
