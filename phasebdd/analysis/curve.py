@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from phasebdd.analysis.curve_cutting import first_failures
+from phasebdd.analysis.curve_cutting import first_failures, has_value_at_the_start
 from phasebdd.analysis.study import require_room, whole_number
 from phasebdd.analysis.warnings import ABORT_WAITS, model_warnings
 from phasebdd.engine.diagram import Table
@@ -26,6 +26,7 @@ from phasebdd.transform.structures import Structures
 
 _POINTS_BY_PHASES = ((1, 101), (10, 41), (20, 21), (50, 9), (math.inf, 5))
 _ROUNDING = 1e-12
+_NO_START = "A formula in the mission time has no value at time 0, so the curve starts at its next point."
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,14 @@ def curve(mission: Mission, *, points: int | None = None, at: Iterable[float | s
     clock = _Clock(mission, numbers)
     cuts = clock.even_cuts(points) if at is None else clock.cuts_at(_times(at, mission.time_unit, clock.end))
     starts = [(place, 0.0) for place in range(len(clock.spans))]
-    columns = {cut: column for column, cut in enumerate(dict.fromkeys([*starts, *cuts]))}
     structures = Structures(mission)
+    warnings = [warning for warning in model_warnings(mission, structures) if warning != ABORT_WAITS]
+    if not has_value_at_the_start(mission):
+        starts = []
+        if at is None:
+            cuts = cuts[1:]
+            warnings.append(_NO_START)
+    columns = {cut: column for column, cut in enumerate(dict.fromkeys([*starts, *cuts]))}
     with limited():
         order = [span.name for span in clock.spans]
         table = first_failures(structures, numbers, order, clock.elapsed(list(columns)))
@@ -111,12 +118,12 @@ def curve(mission: Mission, *, points: int | None = None, at: Iterable[float | s
         reliability=kept[picked],
         jumps=tuple(
             Jump(span.name, span.start, float(lost[k, k]), float(lost[k + 1, k]), float(table[k, k]))
-            for k, span in enumerate(clock.spans)
+            for k, span in enumerate(clock.spans[: len(starts)])
             if table[k, k] > 0
         ),
         spans=tuple(clock.spans),
         time_unit=mission.time_unit,
-        warnings=tuple(warning for warning in model_warnings(mission, structures) if warning != ABORT_WAITS),
+        warnings=tuple(warnings),
     )
 
 

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from phasebdd.engine.diagram import Table
+from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint, report_progress
 from phasebdd.model.changes import parameter_paths
 from phasebdd.model.laws import Numbers
@@ -85,7 +86,7 @@ class _Legs:
         return [*roots, outcomes.mission]
 
     def numbers(self, elapsed: Table) -> Numbers:
-        numbers = self._whole if len(self.names) > 1 else self._over_mission_time(elapsed[0])
+        numbers = self._whole if len(self.names) > 1 else _over_mission_time(self._source, elapsed[0])
         durations: dict[str, Number] = {}
         for (phase, legs), ran in zip(self.names.items(), elapsed, strict=True):
             step = self._whole.durations[phase] / len(legs)
@@ -101,8 +102,24 @@ class _Legs:
         stresses = {leg: numbers.stresses[phase] for phase, legs in self.names.items() for leg in legs}
         return replace(numbers, laws=laws, durations=durations, stresses=stresses, size=elapsed.shape[1])
 
-    def _over_mission_time(self, times: Number) -> Numbers:
-        """The numbers of a one-phase mission, which may be calculations of its duration."""
-        paths = parameter_paths(self._source)
-        duration = next(path for path, keys in paths.items() if keys == ("phases", 0, "duration"))
-        return resolve(self._source, {duration: times})
+
+def has_value_at_the_start(mission: Mission) -> bool:
+    """An average over the mission time, for one, has none: it divides by that time."""
+    if len(mission.phases) == 1:
+        try:
+            _over_mission_time(mission, np.zeros(1))
+        except ModelError:
+            return False
+    return True
+
+
+def _over_mission_time(mission: Mission, times: Number) -> Numbers:
+    """The numbers of a one-phase mission, which may be calculations of its duration."""
+    paths = parameter_paths(mission)
+    duration = next(path for path, keys in paths.items() if keys == ("phases", 0, "duration"))
+    try:
+        return resolve(mission, {duration: times})
+    except ModelError as error:
+        fault = error.faults[0]
+        cause = f"at one of the curve's times, {fault.cause}; choose the times with --at"
+        raise ModelError(cause, fault.location) from None

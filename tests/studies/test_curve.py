@@ -214,3 +214,17 @@ def test_wrong_calls_are_refused(arguments, cause):
 def test_more_points_than_memory_holds_are_refused_at_once():
     with pytest.raises(LimitError, match="fewer points"):
         curve(mission({"name": "p", "duration": 2, "needs": "a"}), points=10**13)
+
+
+def test_a_formula_with_no_value_at_the_start():
+    time = {"mission_time": []}
+    average = {"sub": [1, {"div": [{"exponential": [0.1, time]}, {"mul": [0.1, time]}]}]}
+    tested = mission({"name": "run", "duration": 4, "needs": "a"}, components={"a": {"probability": average}})
+    found = curve(tested, points=5)
+    assert found.time.tolist() == [1, 2, 3, 4]
+    assert found.unreliability == close(1 + np.expm1(-0.1 * found.time) / (0.1 * found.time))
+    assert not found.jumps
+    assert "no value at time 0" in found.warnings[0]
+    assert curve(tested, at=[2]).unreliability == close(found.unreliability[1:2])
+    with pytest.raises(ModelError, match="at one of the curve's times"):
+        curve(tested, at=[0])
