@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phasebdd.engine.graph import AND, TRUE, VARIABLE
-from phasebdd.errors import ModelError
+from phasebdd.engine.graph import VARIABLE
 from phasebdd.model.laws import Numbers
-from phasebdd.model.mission import KeyPath, Mission
+from phasebdd.model.mission import Mission
 from phasebdd.model.values import Array, Number
 from phasebdd.transform.structures import Structures
 
@@ -83,27 +82,16 @@ class Roles:
         always = (1 << len(self.names)) - 1
         roles: dict[str, tuple[list[Failure] | None, int]] = {}
         for index, structure in enumerate(mission.effectiveness.structures):
-            keys = ("effectiveness", "structures", index, "needs")
-            needs = self._series(logic, logic.works(structure.needs, phase), keys)
+            needs = _in_series(logic, logic.works(structure.needs, phase))
             for failures, names in ((self.major, needs), (self.critical, structure.critical)):
                 for name in names:
                     roles[name] = failures, roles.get(name, (None, 0))[1] | 1 << index
-        for name in self._series(logic, logic.holds(phase), ("phases", 0)):
+        for name in _in_series(logic, logic.holds(phase)):
             roles[name] = self.vital, always
         for structure in mission.effectiveness.structures:
             for name in structure.degraded_by:
                 roles.setdefault(name, (None, always))
         return roles
-
-    def _series(self, logic: Structures, literal: int, keys: KeyPath) -> list[str]:
-        """The components of which a literal is the `and`."""
-        graph = logic.graph
-        nodes = graph.cone([literal])
-        operands = [literal, *(operand for node in nodes for operand in graph.operands[node])]
-        if literal != TRUE and any(o & 1 or graph.kinds[o >> 1] not in (AND, VARIABLE) for o in operands):
-            cause = "with cold standby every structure must be an 'and' of components"
-            raise ModelError(cause, self._mission.locate(*keys))
-        return [logic.components[graph.arguments[node]] for node in nodes if graph.kinds[node] == VARIABLE]
 
     def _sort_failures(self, roles: Mapping[str, tuple[list[Failure] | None, int]]) -> None:
         causes = self._mission.common_causes
@@ -114,12 +102,6 @@ class Roles:
                 groups.append((name, members, self._numbers.betas[name]))
         for name, members, beta in groups:
             during = roles[members[0]][1]
-            if any(roles[member][1] != during for member in members):
-                raise ModelError(
-                    f"with cold standby the members of common cause '{name}' must age together, but they "
-                    "are in use with different structures",
-                    self._mission.locate("common_causes", name),
-                )
             hazard = self._whole_hazard(members[0])
             own = [(roles[m][0], Failure((m,), hazard * (1.0 - beta), during)) for m in members]
             self._place(Failure(tuple(members), hazard * beta, during) if name else None, own)
@@ -146,3 +128,10 @@ class Roles:
             for factor in (law.rate, law.duty, numbers.stresses[phase], numbers.durations[phase]):
                 hazard = np.minimum(hazard * factor, _LARGEST_HAZARD)
         return hazard
+
+
+def _in_series(logic: Structures, literal: int) -> list[str]:
+    """The components of which a literal is the `and`, as every structure is with cold standby."""
+    graph = logic.graph
+    variables = (node for node in graph.cone([literal]) if graph.kinds[node] == VARIABLE)
+    return [logic.components[graph.arguments[node]] for node in variables]
