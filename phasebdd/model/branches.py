@@ -118,7 +118,7 @@ class _Sharing:
         if len({np.asarray(pace).tobytes() for pace in paces.values()}) < 2:
             return None
         for one, other in chain(combinations(rivals, 2), product(onward, rivals)):
-            differ = abs(paces[one] - paces[other]) > _ROUNDING * paces[one]
+            differ = np.abs(paces[one] - paces[other]) > _ROUNDING * paces[one]
             if not (np.any(differ) and np.any(differ & self._overlap(one, other))):
                 continue
             if one in rivals or onward[one] not in self._path_to(other):
