@@ -292,3 +292,19 @@ def test_a_fault_is_named_with_its_line(definition, words):
 
 def test_a_cycle_beside_the_top_gate_is_found():
     assert "cycle" in refusal(single(0.1, gate("g", refs("h")), gate("h", refs("g"))))
+
+
+def test_a_repeated_definition_may_be_spelt_in_another_way():
+    one = tree(gate("top", x("and", refs("a b"))), event("a", 0.5), event("b", x("div", 1, 4)))
+    other = tree(
+        gate("top", x("and", refs("b a"))),
+        event("a", use("p")),
+        parameter("p", 0.5),
+        event("b", x("div", 1, 4)),
+    )
+    assert chance(one, other) == close(0.125) == chance(other, one)
+    assert phasebdd.compile(read(one, other)).evaluate({"p": 1.0}).unreliability == close(0.25)
+    for old, new in (("0.5", "0.6"), (x("div", 1, 4), x("div", 4, 1)), ("and>", "or>")):
+        assert "is defined in another way" in refusal(one, other.replace(old, new))
+    yearly = other.replace(parameter("p", 0.5), parameter("p", 0.5, unit="years-1"))
+    assert "'a' is defined in another way" in refusal(one, yearly)

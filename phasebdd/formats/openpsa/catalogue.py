@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from phasebdd.formats.openpsa.elements import Element
+from phasebdd.formats.openpsa.units import UNITS
 from phasebdd.formats.openpsa.vocabulary import EVENT_KINDS
 from phasebdd.limits import checkpoint
 from phasebdd.model.wording import quoted
@@ -30,6 +31,8 @@ OTHER_LAYERS = {
 _EVENTS = {f"define-{kind}": kind for kind in EVENT_KINDS}
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _CONTENTS = (*_EVENTS, "define-parameter", "define-CCF-group", *_CONTAINERS)
+_NUMBERS = ("float", "int")
+_UNORDERED = ("and", "or", "xor", "iff", "nand", "nor", "atleast", "cardinality", "add", "mul", "members")
 
 
 @dataclass(slots=True)
@@ -100,28 +103,47 @@ class Catalogue:
         self.unread: list[tuple[Element, str]] = []
         """The definitions of other layers, each with its scope."""
         self._group_names = Namespace()
+        self._sayings: dict[tuple[object, ...], int] = {}
         groups = [found for root in roots for found in self._collect(root)]
         for element, scope, private in groups:
             self._add_group(element, scope, private)
         for names in (self.parameters, self.events, self._group_names):
             for repeat in names.repeats:
-                first = names.entries[repeat.name]
-                if list(self._meaning(repeat)) != list(self._meaning(first)):
-                    place = first.element.location
-                    repeat.element.refuse(f"{quoted(repeat.name)} is defined in another way at {place}")
+                self._reconcile(names.entries[repeat.name], repeat)
 
-    def _meaning(self, entry: Entry) -> Iterator[object]:
-        """What a definition says, whatever its labels and however it spells names and numbers."""
-        yield [entry.element.attributes.get(key) for key in ("unit", "model")]
-        for part in (part for child in entry.element.body() for part in child.walk()):
-            if part.tag in ("parameter", "event", *EVENT_KINDS):
-                names = self.parameters if part.tag == "parameter" else self.events
-                found = names.find(part.get("name"), entry.scope, part.tag)
-                yield part.tag == "parameter", part.get("name") if found is None else found.name
-            elif part.tag in ("float", "int"):
-                yield part.number()
-            else:
-                yield part.tag, part.attributes, len(part.children)
+    def _reconcile(self, first: Entry, repeat: Entry) -> None:
+        """Of two definitions that agree, keep one that names every parameter, so that each can be set."""
+        named, named_again = self._parameters_in(first), self._parameters_in(repeat)
+        if self._meaning(repeat) != self._meaning(first) or not (named <= named_again or named > named_again):
+            place = first.element.location
+            repeat.element.refuse(f"{quoted(repeat.name)} is defined in another way at {place}")
+        if named < named_again:
+            first.element, first.scope = repeat.element, repeat.scope
+
+    def _parameters_in(self, entry: Entry) -> set[str]:
+        names = (part.get("name") for part in entry.element.walk() if part.tag == "parameter")
+        return {found.name for name in names if (found := self.parameters.find(name, entry.scope))}
+
+    def _meaning(self, entry: Entry) -> list[object]:
+        """What a definition says, whatever its labels, its order of operands and its spelling of values."""
+
+        def numbered(part: Element, inside: list[int]) -> int:
+            said = (*self._said(part, entry.scope), *(sorted(inside) if part.tag in _UNORDERED else inside))
+            return self._sayings.setdefault(said, len(self._sayings))
+
+        attributes = [entry.element.attributes.get(key) for key in ("unit", "model")]
+        return [attributes, [child.fold(numbered) for child in entry.element.body()]]
+
+    def _said(self, part: Element, scope: str) -> tuple[object, ...]:
+        if part.tag in _NUMBERS:
+            return (part.number(),)
+        if part.tag not in ("parameter", "event", *EVENT_KINDS):
+            return part.tag, *sorted(part.attributes.items())
+        names = self.parameters if part.tag == "parameter" else self.events
+        found = names.find(part.get("name"), scope, part.tag)
+        if found is not None and (number := plain_number(found)) is not None:
+            return (number,)
+        return part.tag == "parameter", part.get("name") if found is None else found.name
 
     def _collect(self, root: Element) -> Iterator[tuple[Element, str, bool]]:
         """Enter a file's definitions but for the groups, which may adopt events and so come last."""
@@ -184,6 +206,15 @@ class Catalogue:
             member.refuse(f"{cause}, but is defined at {entry.element.location} too")
         self.members.add(entry.name)
         return entry
+
+
+def plain_number(entry: Entry) -> float | None:
+    """The value of a parameter that is one number, and needs no conversion to hours."""
+    element, body = entry.element, entry.element.body()
+    if entry.kind != "parameter" or len(body) != 1 or body[0].tag not in _NUMBERS:
+        return None
+    is_converted = "unit" in element.attributes and UNITS[element.choice("unit", UNITS)].converted
+    return None if is_converted else body[0].number()
 
 
 def _is_private(element: Element) -> bool:
