@@ -72,7 +72,7 @@ def build_report(
     html = _render(
         title=mission.name or untitled,
         description=mission.description,
-        verdict=opening(result, verdicts),
+        verdict=opening(mission, result, verdicts),
         sections=sections,
         fingerprint=model_hash,
     )

@@ -159,3 +159,22 @@ def test_a_notebook_shows_arrays_whole_or_by_their_range():
     assert "reliability 1 - 2e-30, 0.367879 unreliability 2e-30, 0.632121" in few
     many = Page(compiled.evaluate({"b.rate": np.linspace(0, 0.5, 12).reshape(3, 4)})._repr_html_())
     assert "unreliability 0 to 0.632121 (3 × 4 values)" in many.sections[""]
+
+
+def test_an_unavailability_is_not_passed_off_as_the_chance_of_any_failure():
+    tested = Mission.from_dict(
+        {
+            "parameters": {"down": {"periodic_test": [1e-3, 90, 90, {"mission_time": []}]}},
+            "components": {"valve": {"probability": "down"}},
+            "phases": [{"name": "run", "duration": 100, "needs": "valve"}],
+        }
+    )
+    sections = page_of(tested).sections
+    assert f"is down at the mission's end with probability {-math.expm1(-0.01):.6g}" in sections["verdict"]
+    assert "Parts are tested or repaired" in sections["verdict"]
+    assert f"it reaches {-math.expm1(-0.09):.3g} at 90 h" in sections["verdict"]
+    assert "not repaired" not in sections["assumptions"]
+    assert "holding throughout" not in sections["assumptions"]
+    plain = page_of(Mission.from_dict(PAIR)).sections["verdict"]
+    assert "repaired" not in plain
+    assert "higher" not in plain

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from phasebdd.analysis.result import Result
+from phasebdd.model.calculations import MISSION_TIME, parts_of
 from phasebdd.model.mission import Mission
 from phasebdd.model.values import Calculation
 from phasebdd.report.sections.content import Bullets, Paragraph, Section
@@ -23,6 +24,22 @@ def assumptions_section(mission: Mission, result: Result) -> Section:
     return section
 
 
+def gives_unavailability(mission: Mission) -> bool:
+    """Whether parts are restored as the mission time runs, so that the result is about its end alone."""
+    calculations = _calculations(mission)
+    return MISSION_TIME in calculations and any(map(_restores, calculations))
+
+
+def _calculations(mission: Mission) -> list[Calculation]:
+    values = (*(item.probability for item in mission.components.values()), *mission.parameters.values())
+    parts = (part for value in values if value is not None for part in parts_of(value))
+    return [part for part in parts if isinstance(part, Calculation)]
+
+
+def _restores(law: Calculation) -> bool:
+    return law.function == "periodic_test" or (law.function == "glm" and law.arguments[2] != 0)
+
+
 def _about_components(mission: Mission) -> Iterator[str]:
     phases = [phase for _, phase in mission.every_phase()]
     yield "A component either works or has failed. It keeps its state from one phase to the next."
@@ -32,13 +49,16 @@ def _about_components(mission: Mission) -> Iterator[str]:
             "members' cumulative hazard is one shock that fails them all."
         )
     else:
-        yield "Components fail independently of each other. No common cause is stated."
+        yield (
+            "Components fail independently of each other. A common cause counts only if it is listed as a "
+            "component of its own."
+        )
     if mission.phases[0].repair:
         yield (
             "In the readiness phase, components with a repair rate are watched without a break and repaired "
             "at that rate, which flatters periodic tests. Nothing is repaired after it."
         )
-    elif any(isinstance(component.probability, Calculation) for component in mission.components.values()):
+    elif _calculations(mission):
         yield "Repair and testing count only where a component's own formula allows for them."
     else:
         yield "A failed component is not repaired."
@@ -54,10 +74,13 @@ def _about_components(mission: Mission) -> Iterator[str]:
 
 
 def _about_phases(mission: Mission, result: Result) -> Iterator[str]:
-    yield (
-        "Each phase has a fixed duration, and succeeds if its structure holds at each of its checks. "
-        "For a structure without “not” or “xor”, that is the same as holding throughout."
-    )
+    if gives_unavailability(mission):
+        yield "The structure is checked at the mission time. An outage that is over by then does not count."
+    else:
+        yield (
+            "Each phase has a fixed duration, and succeeds if its structure holds at each of its checks. "
+            "For a structure without “not” or “xor”, that is the same as holding throughout."
+        )
     if mission.has_branches:
         yield "Branches run side by side, and a component that several of them need has one life in all."
     if mission.aborts:

@@ -14,13 +14,14 @@ from phasebdd.model.wording import listed
 from phasebdd.report.drawing.chart import curve_chart, laid_out, vertical_scale
 from phasebdd.report.drawing.time_axis import UNEVEN, TimeAxis
 from phasebdd.report.drawing.timeline import timeline
-from phasebdd.report.sections.content import Picture, Section, Table, chance, percentage, share_of
+from phasebdd.report.sections.content import Paragraph, Picture, Section, Table, chance, percentage, share_of
 from phasebdd.report.terminal import count, number
 
 MOST_PHASES = 50
 
 _MOST_RENEWALS = 8
 _MOST_JUMPS = 20
+_CLEARLY_HIGHER = 1.01
 
 
 def phases_section(mission: Mission, numbers: Numbers) -> Section:
@@ -116,7 +117,7 @@ def remarks(phase: Phase, numbers: Numbers) -> str:
     return "; ".join(filter(None, said))
 
 
-def add_curve(section: Section, mission: Mission, _: Result) -> None:
+def add_curve(section: Section, mission: Mission, result: Result) -> None:
     found = curve(mission)
     (drawn, axis), scale = laid_out(found), vertical_scale(found)
     section.add("The chance that the mission has failed if it is cut off at each time, with one last check.")
@@ -126,6 +127,13 @@ def add_curve(section: Section, mission: Mission, _: Result) -> None:
         "Orange marks a jump." * bool(found.jumps),
     )
     section.add(Picture(curve_chart(drawn, axis, scale), caption=" ".join(filter(None, notes))))
+    section.add(*(Paragraph(text, "warning") for text in found.warnings if text not in result.warnings))
+    peak = int(found.unreliability.argmax())
+    if found.unreliability[peak] > _CLEARLY_HIGHER * result.unreliability:
+        section.findings.append(
+            f"The curve is higher before the end: it reaches {number(found.unreliability[peak], 3)} at "
+            f"{_lasting(found.time[peak], found.time_unit)}, and may be higher still between its points."
+        )
     if len(found.spans) == 1 and found.unreliability.min() == found.unreliability.max():
         section.add("It is the same at all times: no failure that matters depends on the mission's length.")
         return
