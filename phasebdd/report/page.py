@@ -22,7 +22,7 @@ from phasebdd.report.sections.outcomes import crew_section, effectiveness_sectio
 from phasebdd.report.sections.phases import losses_section, phases_section
 from phasebdd.report.sections.record import fingerprint, record_section
 from phasebdd.report.sections.structures import structures_section
-from phasebdd.report.sections.studies import CURVE, CUT_SETS, IMPORTANCE, UNCERTAINTY
+from phasebdd.report.sections.studies import CURVE, CUT_SETS, IMPORTANCE, uncertainty_study
 from phasebdd.report.sections.verdict import opening
 from phasebdd.report.terminal import safe
 from phasebdd.version import __version__
@@ -68,7 +68,10 @@ def build_report(
         document = result.to_dict()
         verdicts = [requirement.judge(document) for requirement in requirements]
         model_hash = fingerprint(mission)
-        sections = [*_sections(mission, result), record_section(mission, result, model_hash, sources)]
+        sections = [
+            *_sections(mission, result, requirements),
+            record_section(mission, result, model_hash, sources),
+        ]
     html = _render(
         title=mission.name or untitled,
         description=mission.description,
@@ -79,7 +82,7 @@ def build_report(
     return Report(html, result, verdicts)
 
 
-def _sections(mission: Mission, result: Result) -> Iterator[Section]:
+def _sections(mission: Mission, result: Result, requirements: Sequence[Requirement]) -> Iterator[Section]:
     numbers = resolve(mission)
     yield phases_section(mission, numbers)
     yield structures_section(mission)
@@ -94,7 +97,7 @@ def _sections(mission: Mission, result: Result) -> Iterator[Section]:
     yield IMPORTANCE.section(mission, result)
     yield CUT_SETS.section(mission, result)
     if AT_MEANS in result.warnings:
-        yield UNCERTAINTY.section(mission, result)
+        yield uncertainty_study(requirements).section(mission, result)
     yield assumptions_section(mission, result)
     yield inputs_section(mission, numbers)
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from phasebdd.analysis.compiled import compile_mission
+from phasebdd.analysis.requirements import parse_requirement
 from phasebdd.cli.main import run
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.evaluation import evaluate
@@ -178,3 +179,17 @@ def test_an_unavailability_is_not_passed_off_as_the_chance_of_any_failure():
     plain = page_of(Mission.from_dict(PAIR)).sections["verdict"]
     assert "repaired" not in plain
     assert "higher" not in plain
+
+
+def test_the_verdict_says_how_often_the_samples_miss_a_requirement():
+    unsure = Mission.from_dict(
+        {
+            "components": {"a": {"probability": {"uniform": {"min": 0, "max": 0.2}}}},
+            "phases": [{"name": "run", "needs": "a"}],
+        }
+    )
+    texts = ("unreliability <= 0.15", "reliability > 0.875", "phases.run.failure < 0.3")
+    verdict = Page(build_report(unsure, [*map(parse_requirement, texts)]).html).sections["verdict"]
+    assert "meets all 3" in verdict
+    for text, share in zip(texts, ("25.0%", "37.5%", "none"), strict=True):
+        assert f"{text} is missed in {share} of the 4,096 samples" in verdict

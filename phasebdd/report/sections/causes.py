@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from phasebdd.analysis.cutsets import cut_sets
 from phasebdd.analysis.importance import Importance, Measures, importance
+from phasebdd.analysis.requirements import Requirement
 from phasebdd.analysis.result import Result
 from phasebdd.analysis.uncertainty import uncertainty
 from phasebdd.model.mission import Mission
+from phasebdd.model.values import Array
 from phasebdd.model.wording import listed
 from phasebdd.report.sections.content import Paragraph, Section, Table, percentage
 from phasebdd.report.terminal import count, number
@@ -119,7 +121,9 @@ def add_cut_sets(section: Section, mission: Mission, result: Result) -> None:
             )
 
 
-def add_uncertainty(section: Section, mission: Mission, result: Result) -> None:
+def add_uncertainty(
+    section: Section, mission: Mission, result: Result, requirements: Sequence[Requirement] = ()
+) -> None:
     found = uncertainty(mission)
     section.add(
         "The rest of this report takes each distribution at its mean. Here they are drawn "
@@ -140,3 +144,17 @@ def add_uncertainty(section: Section, mission: Mission, result: Result) -> None:
         f"Over the parameters' distributions the unreliability has a mean of {number(found.mean, 3)}, "
         f"and lies between {low} and {high} in 90% of the samples."
     )
+    samples = {found.of: found.values}
+    for requirement in requirements if result.exact else ():
+        if (path := requirement.path) in result.figures():
+            if path not in samples:
+                samples[path] = uncertainty(mission, of=path).values
+            section.findings.append(_how_often_missed(requirement, samples[path]))
+
+
+def _how_often_missed(requirement: Requirement, values: Array) -> str:
+    limit = float(requirement.limit)
+    beyond = values > limit if "<" in requirement.operator else values < limit
+    missed = beyond if "=" in requirement.operator else beyond | (values == limit)
+    share = percentage(float(missed.mean())) if missed.any() else "none"
+    return f"The requirement {requirement.text} is missed in {share} of the {len(values):,} samples."

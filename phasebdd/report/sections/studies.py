@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from phasebdd import limits
+from phasebdd.analysis.requirements import Requirement
 from phasebdd.analysis.result import Result
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.model.mission import Mission
@@ -56,4 +58,8 @@ class Study:
 CURVE = Study("curve", "Unreliability over time", "curve", add_curve, 2_000_000, 200_000)
 IMPORTANCE = Study("importance", "Importance", "importance", add_importance, 3_000_000, 2_000_000)
 CUT_SETS = Study("cut-sets", "Leading cut sets", "cutsets", add_cut_sets, 500_000, 200_000)
-UNCERTAINTY = Study("uncertainty", "Uncertainty", "uncertainty", add_uncertainty, 200_000, 20_000)
+
+
+def uncertainty_study(requirements: Sequence[Requirement]) -> Study:
+    fill = partial(add_uncertainty, requirements=requirements)
+    return Study("uncertainty", "Uncertainty", "uncertainty", fill, 200_000, 20_000)
