@@ -53,5 +53,5 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     import difflib
 
     by_folded = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    nearest = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
     return f"; did you mean '{by_folded[nearest[0]]}'?" if nearest else ""

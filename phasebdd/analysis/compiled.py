@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,6 +56,7 @@ class CompiledMission:
         self._spare_plans: deque[Plan] = deque(maxlen=_SPARE_PLANS)
         with limited():
             numbers = resolve(mission)
+            self._warnings = model_warnings(mission, self._structures, numbers)
             self._plan = self._plan_for(numbers)
             self._as_stated = self._solve(self._plan, numbers)
 
@@ -157,10 +157,6 @@ class CompiledMission:
         return replace(
             result, diagram=size, warnings=(*self._warnings, *[_SLOW_KERNEL] * (kernel == "autoref"))
         )
-
-    @cached_property
-    def _warnings(self) -> list[str]:
-        return model_warnings(self.mission, self._structures)
 
 
 def compile_mission(

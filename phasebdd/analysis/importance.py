@@ -99,7 +99,9 @@ def importance(
             for phase in (mission.phases if by == "phase" else ())
         }
         warnings = [
-            w for w in model_warnings(mission, structures) if w != ABORT_WAITS or target.kind == "crew"
+            w
+            for w in model_warnings(mission, structures, numbers)
+            if w != ABORT_WAITS or target.kind == "crew"
         ]
     return replace(ranked, by=by, phases=phases, warnings=tuple(warnings))
 

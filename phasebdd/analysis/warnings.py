@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import is_dataclass
+from collections.abc import Iterator, Sequence
 
 from phasebdd.engine.graph import AND, VARIABLE, VOTE, XOR, Graph
 from phasebdd.model.branches import expressions_of
 from phasebdd.model.expressions import Expression
+from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission, Phase
-from phasebdd.model.values import Distribution
+from phasebdd.model.resolving import resolve
 from phasebdd.transform.structures import Structures
 
 ABORT_WAITS = (
@@ -20,7 +20,9 @@ AT_MEANS = "Distributions stand at their means here; 'phasebdd uncertainty' samp
 _MOST_NAMES_LISTED = 5
 
 
-def model_warnings(mission: Mission, structures: Structures | None = None) -> list[str]:
+def model_warnings(
+    mission: Mission, structures: Structures | None = None, numbers: Numbers | None = None
+) -> list[str]:
     """The warnings that hold for this mission, whatever the method."""
     structures = structures or Structures(mission)
     phases = [phase for _, phase in mission.every_phase()]
@@ -37,7 +39,7 @@ def model_warnings(mission: Mission, structures: Structures | None = None) -> li
         )
     if any(phase.abort is not None for phase in mission.phases):
         warnings.append(ABORT_WAITS)
-    if _has_distributions(mission):
+    if (numbers or resolve(mission)).uncertain:
         warnings.append(AT_MEANS)
     return warnings
 
@@ -97,17 +99,3 @@ def _with_all_working(graph: Graph) -> list[bool]:
             value = inputs[1] if inputs[0] else inputs[2]
         true += (value, not value)
     return true
-
-
-def _has_distributions(mission: Mission) -> bool:
-    pending: list[object] = [mission.parameters, mission.components, mission.phases, mission.aborts]
-    pending += [mission.objectives, mission.common_causes, mission.effectiveness]
-    while pending:
-        item = pending.pop()
-        if isinstance(item, Distribution):
-            return True
-        if is_dataclass(item):
-            item = vars(item)
-        parts = item.values() if isinstance(item, Mapping) else item if isinstance(item, tuple | list) else ()
-        pending += [part for part in parts if not isinstance(part, float | str | None)]
-    return False

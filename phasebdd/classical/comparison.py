@@ -20,7 +20,7 @@ from phasebdd.classical.simulation import binomial_interval, sampling, simulate
 from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.limits import current_budget, limited, report_progress, resident_memory
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.resolving import resolve
 
 DEFAULT_SECONDS = 5.0
@@ -90,6 +90,7 @@ def compare(
     finishes, "bounds" runs too. Inside `limited`, the methods share the time that is left.
     `samples` and `seed` are for the simulation.
     """
+    expect_mission(mission)
     _check_options(method_timeout, samples, seed)
     resolve(mission)
     methods = _methods(mission, samples or DEFAULT_SAMPLES, seed)

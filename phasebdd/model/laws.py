@@ -47,3 +47,5 @@ class Numbers:
     factors: Mapping[str, Mapping[str, Number]]
     """`degraded_by`, by structure and component."""
     size: int = 1
+    uncertain: bool = False
+    """Whether some of them are the means of distributions."""

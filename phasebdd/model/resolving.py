@@ -51,6 +51,7 @@ class Calculator:
     def __init__(self, mission: Mission, draw: Draw = _mean) -> None:
         self._mission = mission
         self._draw = draw
+        self.has_drawn = False
         self._parameters: dict[str, Number] = {}
 
     def number(self, value: Value) -> Number:
@@ -96,6 +97,7 @@ class Calculator:
                 self._parameters[value.name] = inputs[0]
             return self._parameters[value.name]
         if isinstance(value, Distribution):
+            self.has_drawn = True
             names = (name for name, _ in value.arguments)
             return _plain(self._draw(value, dict(zip(names, inputs, strict=True))))
         if not isinstance(value, Calculation):
@@ -154,6 +156,7 @@ class _Resolver:
                 for keys, s in structures
             },
             size=size,
+            uncertain=self.calculator.has_drawn,
         )
 
     def number(self, value: Value, keys: KeyPath) -> Number:

@@ -137,7 +137,9 @@ def test_steps_may_be_a_numpy_integer(flight):
     assert with_changes(flight.mission, {"out.steps": np.int64(3)}).phases[0].steps == 3
 
 
-@pytest.mark.parametrize("name", ["evaluate", "compile", "importance", "cut_sets", "formula", "curve"])
+@pytest.mark.parametrize(
+    "name", ["evaluate", "compile", "importance", "cut_sets", "formula", "curve", "compare"]
+)
 def test_a_path_in_the_place_of_a_mission_is_refused(name):
     with pytest.raises(ModelError, match="a Mission is needed, not str"):
         getattr(phasebdd, name)("flight.yaml")
