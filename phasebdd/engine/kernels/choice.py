@@ -8,7 +8,7 @@ import importlib.util
 import os
 import sys
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from importlib.machinery import ExtensionFileLoader
 from types import BuiltinFunctionType, ModuleType
 from typing import NamedTuple
@@ -72,6 +72,12 @@ def _cudd_extension() -> str | None:
     """The file that `import dd.cudd` would load, found without importing dd. None if in doubt."""
     if sys.modules.get("dd.cudd", True) is None or not isinstance(builtins.__import__, BuiltinFunctionType):
         return None
+    return _search_extension((*map(id, (sys.modules.get("dd", False), *sys.meta_path)), *sys.path))
+
+
+@lru_cache(maxsize=1)
+def _search_extension(import_state: tuple[object, ...]) -> str | None:
+    """Looks on the disk again only when the state of Python's import system has changed."""
     package = importlib.util.find_spec("dd")
     if package is None or package.submodule_search_locations is None:
         return None
