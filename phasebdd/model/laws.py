@@ -34,7 +34,7 @@ class Law:
 
 @dataclass(frozen=True)
 class Numbers:
-    """Every number of a mission. Each is a float, or a flat array with one entry for each of `size` variants."""
+    """Every number of a mission: a float, or a flat array with an entry for each of `size` variants."""
 
     laws: Mapping[str, Law]
     """By component, before any common cause takes its share."""
