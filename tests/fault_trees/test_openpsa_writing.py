@@ -179,3 +179,21 @@ def test_one_phase_keeps_its_distributions(number):
 @needs_scram
 def test_scram_reads_the_distributions():
     assert_scram_agrees(list(uncertain_missions())[1])
+
+
+@needs_scram
+def test_scram_takes_distributions_that_may_leave_their_range_or_have_no_spread():
+    components = {
+        "a": {"probability": {"beta": {"alpha": 2, "beta": 5}}},
+        "b": {"reliability": {"beta": {"alpha": 20, "beta": 1}}},
+        "c": {"rate": "wide", "probability": {"lognormal": {"mean": 0.2, "error_factor": 10}}},
+        "d": {"mtbf": {"normal": {"mean": 100, "sd": 40}}},
+        "e": {"rate": {"uniform": {"min": 0.01, "max": 0.01}}},
+        "f": {"rate": {"lognormal": {"median": 0.01, "error_factor": 1}}},
+    }
+    phase = {"name": "p", "duration": 20, "needs": "4 of (a, b, c, d, e, f)"}
+    parameters = {"wide": {"normal": {"mean": 0.01, "sd": 0.01}}}
+    mission = Mission.from_dict({"parameters": parameters, "components": components, "phases": [phase]})
+    assert_scram_agrees(mission)
+    ours, theirs = (phasebdd.uncertainty(each).mean for each in (mission, read(written(mission))))
+    assert theirs == close(ours, 0.02)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from statistics import NormalDist
 
@@ -12,14 +12,17 @@ from phasebdd.formats.openpsa.markup import Identifiers, definition, label, numb
 from phasebdd.formats.openpsa.vocabulary import DEVIATES, OPERATIONS
 from phasebdd.model.calculations import parts_of
 from phasebdd.model.changes import parameter_paths, value_at
-from phasebdd.model.distributions import DEFAULT_LEVEL, histogram_arguments
+from phasebdd.model.distributions import DEFAULT_LEVEL, KINDS, histogram_arguments
 from phasebdd.model.mission import Component, Mission
+from phasebdd.model.ranges import RANGES
 from phasebdd.model.resolving import Calculator
 from phasebdd.model.unwinding import Steps, unwind
 from phasebdd.model.values import Calculation, Distribution, Parameter, Value
 from phasebdd.model.wording import quoted
 
 _TAGS = {function: tag for tag, function in OPERATIONS.items()}
+_UNBOUNDED = ("normal",)
+_SMALLEST = 1e-100
 
 
 class UncertainEvents:
@@ -32,7 +35,8 @@ class UncertainEvents:
         self._calculator = Calculator(mission)
         self._identifiers = Identifiers()
         self._written: dict[str, str] = {}
-        self._parameters = _uncertain_parameters(mission.parameters)
+        self._parameters = _parameters_with(KINDS, mission.parameters)
+        self._unbounded = _parameters_with(_UNBOUNDED, mission.parameters)
         self._uncertain = {
             path: keys
             for path, keys in parameter_paths(mission).items()
@@ -57,29 +61,45 @@ class UncertainEvents:
         phase = self._mission.phases[0]
         age: Value = Calculation("mul", (phase.duration, phase.stress))
         if component.duty is not None:
-            age = Calculation("mul", (age, component.duty))
-        start, life = component.probability, None
+            age = Calculation("mul", (age, self._clipped("duty", component.duty)))
+        start = None if component.probability is None else self._clipped("probability", component.probability)
+        life = None
         if component.reliability is not None:
-            start = one_minus(component.reliability)
-        if component.weibull is not None:
-            life = Calculation("weibull", (component.weibull.scale, component.weibull.shape, 0.0, age))
+            start = one_minus(self._clipped("reliability", component.reliability))
+        if (law := component.weibull) is not None:
+            scale, shape = self._clipped("scale", law.scale), self._clipped("shape", law.shape)
+            life = Calculation("weibull", (scale, shape, 0.0, age))
         elif component.mtbf is not None:
-            life = Calculation("exponential", (Calculation("div", (1.0, component.mtbf)), age))
+            life = Calculation(
+                "exponential", (Calculation("div", (1.0, self._clipped("mtbf", component.mtbf))), age)
+            )
         elif component.rate is not None:
-            life = Calculation("exponential", (component.rate, age))
+            life = Calculation("exponential", (self._clipped("rate", component.rate), age))
         if start is None or life is None:
             return life or (0.0 if start is None else start)
         # The start is drawn once, so it is written once.
         return one_minus(Calculation("mul", (one_minus(start), one_minus(life))))
 
+    def _clipped(self, key: str, value: Value) -> Value:
+        """Held to its range, as its draws are here. SCRAM refuses a value that it fears may leave it."""
+        allowed = RANGES[key]
+        if _holds(value, _UNBOUNDED, self._unbounded):
+            value = Calculation("max", (value, _SMALLEST if allowed.lowest else 0.0))
+        return Calculation("min", (value, 1.0)) if allowed.highest == 1 and self._varies(value) else value
+
     def _varies(self, value: Value | None) -> bool:
-        return value is not None and any(
-            isinstance(part, Distribution) or (isinstance(part, Parameter) and part.name in self._parameters)
-            for part in parts_of(value)
-        )
+        return value is not None and _holds(value, KINDS, self._parameters)
+
+    def _has_no_spread(self, value: Value) -> bool:
+        if not isinstance(value, Distribution) or any(self._varies(part) for _, part in value.arguments):
+            return False
+        given = {name: float(self._calculator.number(part)) for name, part in value.arguments}
+        if value.kind == "uniform":
+            return given["min"] == given["max"]
+        return given.get("error_factor") == 1 or 0 in (given.get("sd"), given.get("sigma"))
 
     def _markup(self, value: Value) -> Steps[str]:
-        if not self._varies(value):
+        if not self._varies(value) or self._has_no_spread(value):
             return number(float(self._calculator.number(value)))
         if isinstance(value, Parameter):
             if value.name not in self._written:
@@ -105,12 +125,21 @@ class UncertainEvents:
         return tagged(tag, *inside) if tag else inside[0]
 
 
-def _uncertain_parameters(parameters: Mapping[str, Value]) -> set[str]:
+def _holds(value: Value, kinds: Container[str], parameters: Container[str]) -> bool:
+    return any(
+        (isinstance(part, Distribution) and part.kind in kinds)
+        or (isinstance(part, Parameter) and part.name in parameters)
+        for part in parts_of(value)
+    )
+
+
+def _parameters_with(kinds: Container[str], parameters: Mapping[str, Value]) -> set[str]:
+    """Those that depend on a distribution of one of these kinds."""
     readers: dict[str, list[str]] = {}
     pending = []
     for name, value in parameters.items():
         for part in parts_of(value):
-            if isinstance(part, Distribution):
+            if isinstance(part, Distribution) and part.kind in kinds:
                 pending.append(name)
             elif isinstance(part, Parameter):
                 readers.setdefault(part.name, []).append(name)
