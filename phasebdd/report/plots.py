@@ -17,7 +17,7 @@ from phasebdd.analysis.uncertainty import Uncertainty
 from phasebdd.report.drawing.chart import band_title, laid_out, phase_bands, vertical_scale
 from phasebdd.report.drawing.svg import shortened
 from phasebdd.report.terminal import number
-from phasebdd.report.terminal_studies import MOST_DRIVERS, axis_title
+from phasebdd.report.terminal_studies import MOST_DRIVERS, axis_title, told_apart
 
 if TYPE_CHECKING:
     from phasebdd.model.values import Array
@@ -44,6 +44,7 @@ _STYLE: dict[Any, Any] = {
 _MOST_LINES = 11
 _MOST_MARKERS = 40
 _LETTERS_ACROSS = 90
+_LEVELS = {5: ":", 50: "-", 95: "--"}
 
 
 def plot(study: Curve | Sweep | Uncertainty, kind: str, title: str) -> bytes:
@@ -127,10 +128,10 @@ def _sweep_lines(axes: Axes, sweep: Sweep, values: Array) -> None:
     if not second:
         axes.plot(first.values[order], values[order], color=_BLUE, marker=marker, markersize=3.5)
         return
-    lines = len(second[0].values)
+    lines, labels = len(second[0].values), told_apart(second[0].values, 4)
     named = set(np.linspace(0, lines - 1, min(lines, _MOST_LINES)).round())
     for line, colour in enumerate(matplotlib.colormaps["viridis"](np.linspace(0, 0.88, lines))):
-        label = number(second[0].values[line], 4) if line in named else None
+        label = labels[line] if line in named else None
         axes.plot(
             first.values[order], values[order, line], color=colour, marker=marker, markersize=2.5, label=label
         )
@@ -147,11 +148,11 @@ def _uncertainty(figure: Figure, study: Uncertainty) -> None:
         spread.hist(
             study.values, edges.tolist(), weights=weights, color="#a9c2dc", edgecolor="white", linewidth=0.4
         )
-    spread.axvline(study.mean, color=_RUST, label=f"mean {number(study.mean, 3)}")
-    for level, style in ((5, ":"), (50, "-"), (95, "--")):
-        value = study.percentiles[level]
+    mean, *labels = told_apart([study.mean, *(study.percentiles[level] for level in _LEVELS)], 3)
+    spread.axvline(study.mean, color=_RUST, label=f"mean {mean}")
+    for (level, style), label in zip(_LEVELS.items(), labels, strict=True):
         spread.axvline(
-            value, color=_BLUE, linestyle=style, linewidth=1, label=f"{level}%: {number(value, 3)}"
+            study.percentiles[level], color=_BLUE, linestyle=style, linewidth=1, label=f"{level}%: {label}"
         )
     spread.legend()
     spread.set(

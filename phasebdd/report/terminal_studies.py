@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,7 @@ MOST_DRIVERS = 12
 _PARTS_SHOWN_BY_PHASES = ((1, 10), (4, 4), (10, 2), (math.inf, 1))
 _WIDEST_GRID = 12
 _BAR = 20
+_MOST_DIGITS = 15
 
 
 def curve_text(curve: Curve, title: str, *, every_point: bool) -> str:
@@ -52,6 +54,19 @@ def _few_points(curve: Curve) -> list[int]:
     return list(shown)
 
 
+def told_apart(values: Collection[float], digits: int = 6) -> list[str]:
+    """Each value's text, with as many more digits as keep it from reading as another, or as 1."""
+    digits = _digits_needed(values, digits)
+    return [number(value, digits) for value in values]
+
+
+def _digits_needed(values: Collection[float], digits: int) -> int:
+    distinct = {1.0, *values}
+    while digits < _MOST_DIGITS and len({number(value, digits) for value in distinct}) < len(distinct):
+        digits += 1
+    return digits
+
+
 def axis_title(axis: Axis) -> str:
     return f"{axis.name} ({axis.unit})" if axis.unit else axis.name
 
@@ -60,7 +75,7 @@ def sweep_text(sweep: Sweep, title: str) -> str:
     if len(sweep.axes) == 2 and len(sweep.axes[1].values) <= _WIDEST_GRID:
         tables = [_grid(sweep, figure) for figure in sweep.results]
     else:
-        points = [list(map(number, values)) for _, values in sweep.columns()[: len(sweep.axes)]]
+        points = [told_apart(values) for _, values in sweep.columns()[: len(sweep.axes)]]
         rows = zip(*points, *(_cells(sweep, figure) for figure in sweep.results), strict=True)
         tables = [table([*map(axis_title, sweep.axes), *sweep.results], rows)]
     solved = "" if sweep.target is None else _solutions(sweep, sweep.target)
@@ -78,9 +93,11 @@ def _cells(sweep: Sweep, figure: str) -> list[str]:
 def _grid(sweep: Sweep, figure: str) -> str:
     down, across = sweep.axes
     cells, width = _cells(sweep, figure), len(across.values)
-    rows = ([number(value), *cells[row * width : (row + 1) * width]] for row, value in enumerate(down.values))
+    rows = (
+        [text, *cells[row * width : (row + 1) * width]] for row, text in enumerate(told_apart(down.values))
+    )
     heading = safe(f"{figure}, with {axis_title(across)} across")
-    return f"{heading}\n{table([axis_title(down), *map(number, across.values)], rows)}"
+    return f"{heading}\n{table([axis_title(down), *told_apart(across.values)], rows)}"
 
 
 def _solutions(sweep: Sweep, target: Target) -> str:
@@ -88,15 +105,15 @@ def _solutions(sweep: Sweep, target: Target) -> str:
     wanted = f"{target.figure} = {number(target.value, 15)}"
     if second:
         rows = []
-        for at in second[0].values:
+        for at, text in zip(second[0].values, told_apart(second[0].values), strict=True):
             found = [_solution(crossing, target) for crossing in sweep.solutions if crossing.at == at]
-            rows += [(number(at), *cells) for cells in found or [("none in the range", "")]]
+            rows += [(text, *cells) for cells in found or [("none in the range", "")]]
         return f"{safe(wanted)} at\n{table((axis_title(second[0]), axis_title(first), ''), rows)}"
     lines = []
     for crossing in sweep.solutions:
         value, remark = _solution(crossing, target)
         lines.append(f"{wanted} at {first.name} = {value} {first.unit}".rstrip() + f" ({remark})")
-    span = f"{number(first.values.min())} to {number(first.values.max())} {first.unit}".rstrip()
+    span = f"{' to '.join(told_apart((first.values.min(), first.values.max())))} {first.unit}".rstrip()
     side = "above" if sweep.results[target.figure].flat[0] >= target.value else "below"
     nowhere = f"No {first.name} from {span} gives {wanted}: it stays {side} that"
     return "\n".join(map(safe, lines or [nowhere]))
@@ -104,7 +121,7 @@ def _solutions(sweep: Sweep, target: Target) -> str:
 
 def _solution(crossing: Crossing, target: Target) -> tuple[str, str]:
     way = "jumps across it" if crossing.jumps else "rises there" if crossing.rising else "falls there"
-    return number(crossing.value, 12), f"{target.figure} {way}"
+    return told_apart([crossing.value], 12)[0], f"{target.figure} {way}"
 
 
 def uncertainty_text(study: Uncertainty, title: str) -> str:
@@ -130,9 +147,10 @@ def uncertainty_text(study: Uncertainty, title: str) -> str:
 
 def spread_rows(study: Uncertainty) -> list[tuple[str, str]]:
     """The mean and the percentiles, each with its name."""
+    digits = _digits_needed(study.percentiles.values(), 4)
 
     def shown(value: float) -> str:
-        return probability(value) if 0.9 < value <= 1 else number(value, 4)
+        return probability(value) if 0.9 < value <= 1 else number(value, digits)
 
     return [
         ("Mean", shown(study.mean)),

@@ -193,3 +193,14 @@ def test_the_verdict_says_how_often_the_samples_miss_a_requirement():
     assert "meets all 3" in verdict
     for text, share in zip(texts, ("25.0%", "37.5%", "none"), strict=True):
         assert f"{text} is missed in {share} of the 4,096 samples" in verdict
+
+
+def test_a_value_near_one_is_not_shown_as_one():
+    structures = [{"name": "all", "value": 0.99999998, "needs": "true"}]
+    near = {"parameters": {"r": {"sub": [1, 1e-7]}}, "effectiveness": {"structures": structures}}
+    sections = page_of(
+        Mission.from_dict({"components": {"a": {}}, "phases": [{"name": "p"}], **near})
+    ).sections
+    assert "Effectiveness 0.99999998 " in sections["verdict"]
+    assert "score is 0.99999998," in sections["effectiveness"]
+    assert " 0.9999999 " in sections["inputs"]

@@ -11,6 +11,9 @@ from phasebdd.analysis.uncertainty import uncertainty
 from phasebdd.cli.main import run
 from phasebdd.errors import ModelError
 from phasebdd.formats.loading import load
+from phasebdd.model.mission import Mission
+from phasebdd.report.export import export
+from phasebdd.report.terminal_studies import spread_rows, sweep_text
 
 ODD = "=$x^{$ <b>\x1b[31m"
 DOCUMENT = {
@@ -118,3 +121,14 @@ def test_wrong_calls_write_nothing(phasebdd, tmp_path, arguments, cause):
     assert cause in complaint
     assert [path.name for path in tmp_path.iterdir()] == ["model.json"]
     assert json.loads((tmp_path / "model.json").read_text()) == DOCUMENT
+
+
+def test_values_near_one_or_near_each_other_are_told_apart(tmp_path):
+    mission = Mission.from_dict(DOCUMENT)
+    swept = sweep(mission, {"b.reliability": [0.9999999, 1], "wear": [0.10000001, 0.10000002]})
+    assert {"0.9999999", "0.10000001", "0.10000002"} <= set(sweep_text(swept, "").split())
+    export(swept, tmp_path / "sweep.svg")
+    assert ">0.10000002<" in (tmp_path / "sweep.svg").read_text()
+    sure = Mission.from_dict(DOCUMENT | {"parameters": {"wear": {"uniform": {"min": 0.1, "max": 0.100001}}}})
+    percentiles = [text for name, text in spread_rows(uncertainty(sure, samples=256)) if "Percentile" in name]
+    assert len(set(percentiles)) == 7

@@ -15,7 +15,7 @@ from phasebdd.model.wording import listed
 from phasebdd.report.sections.content import Paragraph, Section, Table, percentage
 from phasebdd.report.terminal import count, number
 from phasebdd.report.terminal_cutsets import amount
-from phasebdd.report.terminal_studies import MOST_DRIVERS, spread_rows
+from phasebdd.report.terminal_studies import MOST_DRIVERS, spread_rows, told_apart
 
 _MOST_RANKED = 25
 _MOST_CUT_SETS = 20
@@ -139,9 +139,9 @@ def add_uncertainty(
         section.add(Table(columns, rows))
         if len(rows) < len(found.drivers):
             section.add(Paragraph(f"These lead among the {len(found.drivers):,} distributions.", "aside"))
-    low, high = (number(found.percentiles[level], 3) for level in (5, 95))
+    mean, low, high = told_apart((found.mean, found.percentiles[5], found.percentiles[95]), 3)
     section.findings.append(
-        f"Over the parameters' distributions the unreliability has a mean of {number(found.mean, 3)}, "
+        f"Over the parameters' distributions the unreliability has a mean of {mean}, "
         f"and lies between {low} and {high} in 90% of the samples."
     )
     samples = {found.of: found.values}

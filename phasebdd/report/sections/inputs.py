@@ -11,7 +11,7 @@ from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import KeyPath, Mission
 from phasebdd.model.resolving import Calculator
 from phasebdd.model.values import Calculation, Distribution, Parameter
-from phasebdd.report.sections.content import Section, Table
+from phasebdd.report.sections.content import Section, Table, chance
 from phasebdd.report.terminal import number
 
 _MOST_COMPONENTS = 250
@@ -31,7 +31,7 @@ def inputs_section(mission: Mission, numbers: Numbers) -> Section:
             (
                 name,
                 _spelt(document["parameters"][name]),
-                number(float(calculator.number(Parameter(name)))),
+                chance(calculator.number(Parameter(name))),
                 mission.descriptions.get(("parameters", name), ""),
             )
             for name in section.first(list(mission.parameters), _MOST_OTHERS, "parameter")

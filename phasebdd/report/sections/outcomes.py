@@ -114,7 +114,7 @@ def crew_section(mission: Mission, numbers: Numbers, result: Result, crew: CrewR
 def effectiveness_section(stated: Effectiveness, numbers: Numbers, found: EffectivenessResult) -> Section:
     section = Section("effectiveness", "Effectiveness")
     section.add(
-        f"The expected score is {number(float(found.value))}, with {stated.standby} standby. A mission that "
+        f"The expected score is {chance(found.value)}, with {stated.standby} standby. A mission that "
         "succeeds earns the value of the best structure left at its end, lowered by a factor for each listed "
         f"component that has failed. It ends on some structure with probability {chance(found.reliability)}."
     )
@@ -130,9 +130,9 @@ def effectiveness_section(stated: Effectiveness, numbers: Numbers, found: Effect
         (
             structure.name,
             str(structure.needs),
-            ", ".join(f"{name}×{number(float(f))}" for name, f in numbers.factors[structure.name].items()),
+            ", ".join(f"{name}×{chance(f)}" for name, f in numbers.factors[structure.name].items()),
             ", ".join(structure.critical),
-            number(float(numbers.structure_values[structure.name])),
+            chance(numbers.structure_values[structure.name]),
             chance(found.structures[structure.name]),
         )
         for structure in section.first(stated.structures, _MOST_ROWS, "structure")

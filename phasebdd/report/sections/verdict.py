@@ -81,4 +81,4 @@ def _figures(result: Result) -> Iterator[Figure]:
             "Objectives met", number(float(result.expected_count)), f"expected, of {len(result.objectives)}"
         )
     if result.effectiveness:
-        yield Figure("Effectiveness", number(float(result.effectiveness.value)), "expected score")
+        yield Figure("Effectiveness", chance(result.effectiveness.value), "expected score")
