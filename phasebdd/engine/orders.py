@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -29,7 +30,10 @@ def entries(piece: Piece) -> list[Entry]:
 
     def opening() -> Iterable[list[int]]:
         yield from piece.given_orders
-        yield _shared_first(outline)
+        hubs = _hubs(outline)
+        if hubs and piece.bands:
+            yield _by_clusters(outline, hubs)
+        yield _depth_first(outline, outline.sizes, hubs)
 
     def plain() -> Iterable[list[int]]:
         yield outline.variables(range(len(outline.units)))
@@ -44,14 +48,42 @@ def entries(piece: Piece) -> list[Entry]:
     return [Entry(0, opening), *later]
 
 
-def _shared_first(outline: Outline) -> list[int]:
-    """What very many gates read, such as a power bus, goes on top. Then light children come first."""
-    readers = outline.readers
-    least = max(_HUB_READERS, max(readers) // 4)
-    hubs = sorted(
-        (vertex for vertex, count in enumerate(readers) if count >= least), key=outline.sizes.__getitem__
-    )
-    return _depth_first(outline, outline.sizes, hubs)
+def _hubs(outline: Outline) -> list[int]:
+    """The vertices that very many gates read, such as a power bus, lightest first."""
+    least = max(_HUB_READERS, max(outline.readers) // 4)
+    hubs = (vertex for vertex, count in enumerate(outline.readers) if count >= least)
+    return sorted(hubs, key=outline.sizes.__getitem__)
+
+
+def _by_clusters(outline: Outline, hubs: Sequence[int]) -> list[int]:
+    """The hubs, and then the other units joined gate by gate, from the lightest gate up.
+
+    Units that some light gate reads together stay together, which a search from the top does not ensure.
+    """
+    on_top = _units_met(outline, outline.sizes, hubs)
+    leaders = list(range(len(outline.units)))
+    clusters = {unit: deque([unit]) for unit in leaders}
+    member_of: dict[int, int] = {unit: unit for unit in set(leaders).difference(on_top)}
+
+    def leader_of(unit: int) -> int:
+        while leaders[unit] != unit:
+            leaders[unit] = leaders[leaders[unit]]
+            unit = leaders[unit]
+        return unit
+
+    for gate in sorted(range(len(leaders), outline.top + 1), key=outline.sizes.__getitem__):
+        read = [member_of[child] for child in outline.children[gate] if child in member_of]
+        for unit in read[1:]:
+            first, second = leader_of(read[0]), leader_of(unit)
+            if len(clusters[first]) < len(clusters[second]):
+                clusters[second].extendleft(reversed(clusters.pop(first)))
+                leaders[first] = second
+            elif first != second:
+                clusters[first] += clusters.pop(second)
+                leaders[second] = first
+        if read:
+            member_of[gate] = read[0]
+    return outline.variables([*on_top, *(u for units in clusters.values() for u in units if u in member_of)])
 
 
 def _highest_first(outline: Outline) -> list[int]:
@@ -66,9 +98,13 @@ def _highest_first(outline: Outline) -> list[int]:
 
 def _depth_first(outline: Outline, keys: Sequence[float], first: Sequence[int] = ()) -> list[int]:
     """The variables as a search meets them, from `first` and then the top. Low keys go first."""
+    return outline.variables(_units_met(outline, keys, [*first, outline.top]))
+
+
+def _units_met(outline: Outline, keys: Sequence[float], starts: Sequence[int]) -> list[int]:
     units = []
     seen = set()
-    pending = [outline.top, *reversed(first)]
+    pending = list(reversed(starts))
     while pending:
         vertex = pending.pop()
         if vertex in seen:
@@ -78,7 +114,7 @@ def _depth_first(outline: Outline, keys: Sequence[float], first: Sequence[int] =
             units.append(vertex)
         else:
             pending += sorted(outline.children[vertex], key=keys.__getitem__)[::-1]
-    return outline.variables(units)
+    return units
 
 
 def pivot_order(graph: Graph, roots: Sequence[int]) -> list[int] | None:

@@ -25,6 +25,7 @@ _NOISE = 200
 """Differences in cost of about this many nodes say nothing of an order."""
 _FORESIGHT = 8
 """A build's whole cost is guessed from the share of the gates that it has done, up to this factor."""
+_NODES_PER_BAND_LEVEL = 10
 _ROOM_PER_NODE = 4
 _SMALL_PIECE = 600
 """A piece of at most this many operands and leaves is first tried in the caller's thread."""
@@ -56,7 +57,10 @@ class _Race:
         """The first candidate alone, while its operations make so few nodes that no order could save much."""
         if not self._builds:
             self._enter(next(iter(self._waiting[0].orders())))
-        while self._budget <= _FIRST_ALLOWANCE + 2 * OPERATION_COST * len(self._builds[0].costs):
+        # An operation makes nodes all along the bands that it reads, unless a given order parts them.
+        banded = 0 if self._piece.given_orders else sum(map(len, self._piece.bands))
+        cheap = max(2 * OPERATION_COST, _NODES_PER_BAND_LEVEL * banded // max(len(self._piece.bands), 1))
+        while self._budget <= _FIRST_ALLOWANCE + cheap * len(self._builds[0].costs):
             if built := self._advance(0, self._budget):
                 return built
             self._budget = int(self._budget * _GROWTH)

@@ -81,3 +81,17 @@ def test_pivots_are_built_in_the_order_of_their_tests(minimum):
     order = [graph.variables[number] for number in pivot_order(graph, reached[-1:])]
     assert order[:37] == variables[:37]
     assert nodes_of(graph, reached[-1:]) <= minimum * (41 - minimum) + 1
+
+
+def test_bands_that_a_light_gate_joins_stay_together_below_the_hub():
+    graph = Graph()
+    bands = [[graph.variable(), graph.variable()] for _ in range(13)]
+    hub, *members = (graph.all_of(band) for band in bands)
+    strings = [graph.all_of((hub, member)) for member in members]
+    pairs = [graph.any_of((strings[left], strings[left + 6])) for left in range(6)]
+    roots = [graph.at_least(2, strings), graph.all_of(pairs)]
+    piece = Cutter(graph, set(), [[2 * n, 2 * n + 1] for n in range(13)], ()).cut(roots)
+    units = [number // 2 for number in next(iter(entries(piece)[0].orders()))[::2]]
+    assert sorted(units) == list(range(13))
+    assert units[0] == 0
+    assert all(abs(units.index(left) - units.index(left + 6)) == 1 for left in range(1, 7))
