@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 
 from phasebdd.engine.graph import AND, VARIABLE, VOTE, XOR, Graph
 from phasebdd.model.branches import expressions_of
+from phasebdd.model.calculations import MISSION_TIME, parts_of
 from phasebdd.model.expressions import Expression
 from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.resolving import resolve
+from phasebdd.model.values import Calculation
 from phasebdd.transform.structures import Structures
 
 ABORT_WAITS = (
@@ -17,6 +19,10 @@ ABORT_WAITS = (
     "crew's risk can come out far too high; add steps, or use --immediate-abort."
 )
 AT_MEANS = "Distributions stand at their means here; 'phasebdd uncertainty' samples them."
+UNAVAILABILITY = (
+    "Parts are tested or repaired, so the unreliability here is the chance of being down at the mission's "
+    "end. The chance of having been down at some time may be far higher."
+)
 _MOST_NAMES_LISTED = 5
 
 
@@ -39,6 +45,8 @@ def model_warnings(
         )
     if any(phase.abort is not None for phase in mission.phases):
         warnings.append(ABORT_WAITS)
+    if _gives_unavailability(mission):
+        warnings.append(UNAVAILABILITY)
     if (numbers or resolve(mission)).uncertain:
         warnings.append(AT_MEANS)
     return warnings
@@ -99,3 +107,20 @@ def _with_all_working(graph: Graph) -> list[bool]:
             value = inputs[1] if inputs[0] else inputs[2]
         true += (value, not value)
     return true
+
+
+def calculations_in(mission: Mission) -> list[Calculation]:
+    """Every function in the components' probabilities and in the parameters."""
+    values = (*(item.probability for item in mission.components.values()), *mission.parameters.values())
+    parts = (part for value in values if isinstance(value, Calculation) for part in parts_of(value))
+    return [part for part in parts if isinstance(part, Calculation)]
+
+
+def _gives_unavailability(mission: Mission) -> bool:
+    """Whether parts are restored as the mission time runs, so that the result is about its end alone."""
+    laws = calculations_in(mission)
+    return MISSION_TIME in laws and any(map(_restores, laws))
+
+
+def _restores(law: Calculation) -> bool:
+    return law.function == "periodic_test" or (law.function == "glm" and law.arguments[2] != 0)

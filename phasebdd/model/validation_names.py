@@ -144,7 +144,7 @@ class _Names:
     def require(self, name: str | None, kind: _Kind, path: KeyPath, within: KeyPath = ()) -> None:
         if name is None or name is FAULTY or name in kind.known or name in self.findings.excused:
             return
-        if name in self.findings.withheld and "components" in kind.sections:
+        if name in self.findings.withheld and not set(THINGS).isdisjoint(kind.sections):
             self.findings.extend([self.findings.withheld[name]])
             return
         if self.findings.gaps.intersection(kind.sections):

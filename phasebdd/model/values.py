@@ -30,7 +30,7 @@ class Calculation:
 
 @dataclass(frozen=True)
 class Distribution:
-    """An uncertain value, which stands for its mean until it is sampled. `model.distributions` lists the kinds.
+    """An uncertain value, which stands for its mean until it is sampled. `model.distributions` has the kinds.
 
     Each place that holds one is drawn on its own; to share a draw, put it in a named parameter.
     """

@@ -75,7 +75,7 @@ def build_report(
     html = _render(
         title=mission.name or untitled,
         description=mission.description,
-        verdict=opening(mission, result, verdicts),
+        verdict=opening(result, verdicts),
         sections=sections,
         fingerprint=model_hash,
     )

@@ -308,3 +308,12 @@ def test_a_repeated_definition_may_be_spelt_in_another_way():
         assert "is defined in another way" in refusal(one, other.replace(old, new))
     yearly = other.replace(parameter("p", 0.5), parameter("p", 0.5, unit="years-1"))
     assert "'a' is defined in another way" in refusal(one, yearly)
+
+
+def test_setting_a_house_event_that_an_event_tree_affects_gives_only_that_fault(tmp_path):
+    (tmp_path / "plant.xml").write_text(tree(*PLANT, beside=event_tree(SET_HOUSE)))
+    mission = tmp_path / "mission.yaml"
+    mission.write_text("include: plant.xml\nphases: [{name: p, fails: housed, house_events: {h: true}}]")
+    with pytest.raises(phasebdd.ModelError) as refused:
+        phasebdd.load(mission)
+    assert all("event trees are not supported" in fault.cause for fault in refused.value.faults)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+import phasebdd
 from phasebdd.analysis.compiled import compile_mission
 from phasebdd.analysis.requirements import parse_requirement
 from phasebdd.cli.main import run
@@ -170,6 +171,7 @@ def test_an_unavailability_is_not_passed_off_as_the_chance_of_any_failure():
             "phases": [{"name": "run", "duration": 100, "needs": "valve"}],
         }
     )
+    assert "Parts are tested or repaired" in phasebdd.evaluate(tested).warnings[0]
     sections = page_of(tested).sections
     assert f"is down at the mission's end with probability {-math.expm1(-0.01):.6g}" in sections["verdict"]
     assert "Parts are tested or repaired" in sections["verdict"]

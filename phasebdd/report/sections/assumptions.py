@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from phasebdd.analysis.result import Result
-from phasebdd.model.calculations import MISSION_TIME, parts_of
+from phasebdd.analysis.warnings import UNAVAILABILITY, calculations_in
 from phasebdd.model.mission import Mission
-from phasebdd.model.values import Calculation
 from phasebdd.report.sections.content import Bullets, Paragraph, Section
 
 _MOST_WARNINGS = 30
@@ -22,22 +21,6 @@ def assumptions_section(mission: Mission, result: Result) -> Section:
     section.add("The results are only as good as the model's data and these assumptions:")
     section.add(Bullets([*_about_components(mission), *_about_phases(mission, result)]))
     return section
-
-
-def gives_unavailability(mission: Mission) -> bool:
-    """Whether parts are restored as the mission time runs, so that the result is about its end alone."""
-    calculations = _calculations(mission)
-    return MISSION_TIME in calculations and any(map(_restores, calculations))
-
-
-def _calculations(mission: Mission) -> list[Calculation]:
-    values = (*(item.probability for item in mission.components.values()), *mission.parameters.values())
-    parts = (part for value in values if value is not None for part in parts_of(value))
-    return [part for part in parts if isinstance(part, Calculation)]
-
-
-def _restores(law: Calculation) -> bool:
-    return law.function == "periodic_test" or (law.function == "glm" and law.arguments[2] != 0)
 
 
 def _about_components(mission: Mission) -> Iterator[str]:
@@ -58,7 +41,7 @@ def _about_components(mission: Mission) -> Iterator[str]:
             "In the readiness phase, components with a repair rate are watched without a break and repaired "
             "at that rate, which flatters periodic tests. Nothing is repaired after it."
         )
-    elif _calculations(mission):
+    elif calculations_in(mission):
         yield "Repair and testing count only where a component's own formula allows for them."
     else:
         yield "A failed component is not repaired."
@@ -74,7 +57,7 @@ def _about_components(mission: Mission) -> Iterator[str]:
 
 
 def _about_phases(mission: Mission, result: Result) -> Iterator[str]:
-    if gives_unavailability(mission):
+    if UNAVAILABILITY in result.warnings:
         yield "The structure is checked at the mission time. An outage that is over by then does not count."
     else:
         yield (

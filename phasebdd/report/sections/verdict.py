@@ -7,17 +7,11 @@ from dataclasses import dataclass
 
 from phasebdd.analysis.requirements import Verdict
 from phasebdd.analysis.result import Result
-from phasebdd.analysis.warnings import AT_MEANS
-from phasebdd.model.mission import Mission
-from phasebdd.report.sections.assumptions import gives_unavailability
+from phasebdd.analysis.warnings import AT_MEANS, UNAVAILABILITY
 from phasebdd.report.sections.content import chance, odds
 from phasebdd.report.terminal import number
 
 _MOST_WARNINGS = 4
-_UNAVAILABILITY = (
-    "Parts are tested or repaired, so the unreliability here is the chance of being down at the mission's "
-    "end. The chance of having been down at some time may be far higher."
-)
 
 
 @dataclass(frozen=True)
@@ -39,8 +33,8 @@ class Opening:
     warnings: Sequence[str]
 
 
-def opening(mission: Mission, result: Result, verdicts: Sequence[Verdict]) -> Opening:
-    missed, at_one_moment = sum(not verdict.met for verdict in verdicts), gives_unavailability(mission)
+def opening(result: Result, verdicts: Sequence[Verdict]) -> Opening:
+    missed, at_one_moment = sum(not verdict.met for verdict in verdicts), UNAVAILABILITY in result.warnings
     if not verdicts:
         event = "The system is down at the mission's end" if at_one_moment else "The mission fails"
         statement = f"{event} with probability {chance(result.unreliability, result.reliability)}."
@@ -56,7 +50,7 @@ def opening(mission: Mission, result: Result, verdicts: Sequence[Verdict]) -> Op
         standing = "The crew's figures are not exact: they are estimates for aborts that start at once."
     if AT_MEANS in result.warnings:
         standing += " Each distribution stands at its mean."
-    warnings = [*[_UNAVAILABILITY] * at_one_moment, *(text for text in result.warnings if text != AT_MEANS)]
+    warnings = [text for text in result.warnings if text != AT_MEANS]
     if len(warnings) > _MOST_WARNINGS:
         shown = _MOST_WARNINGS - 1
         warnings[shown:] = [f"There are {len(warnings) - shown:,} more under “Assumptions and warnings”."]
