@@ -313,7 +313,9 @@ def test_a_repeated_definition_may_be_spelt_in_another_way():
 def test_setting_a_house_event_that_an_event_tree_affects_gives_only_that_fault(tmp_path):
     (tmp_path / "plant.xml").write_text(tree(*PLANT, beside=event_tree(SET_HOUSE)))
     mission = tmp_path / "mission.yaml"
-    mission.write_text("include: plant.xml\nphases: [{name: p, fails: housed, house_events: {h: true}}]")
+    mission.write_text(
+        "include: plant.xml\nphases:\n  - {name: p, duration: 1, fails: housed, house_events: {h: true}}"
+    )
     with pytest.raises(phasebdd.ModelError) as refused:
         phasebdd.load(mission)
     assert all("event trees are not supported" in fault.cause for fault in refused.value.faults)
