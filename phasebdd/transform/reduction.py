@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from phasebdd.engine.graph import VOTE
-from phasebdd.transform.module_lives import merge_modules
 from phasebdd.transform.readings import Readings
-from phasebdd.transform.series import merge_series
-from phasebdd.transform.votes import factor_votes
 from phasebdd.transform.workshop import Workshop
 
 # Below these sizes the plain diagram is built sooner than the reductions are found.
@@ -19,6 +16,11 @@ def reduce_readings(readings: Readings, workshop: Workshop, wanted: bool | None 
     """Readings over fewer lives, with the same outcomes. Unless told, it reduces only where that pays."""
     if not (_worth_reducing(readings) if wanted is None else wanted):
         return readings
+    # Imported late, so that small missions start sooner.
+    from phasebdd.transform.module_lives import merge_modules
+    from phasebdd.transform.series import merge_series
+    from phasebdd.transform.votes import factor_votes
+
     return merge_series(merge_modules(factor_votes(readings), workshop), workshop)
 
 
