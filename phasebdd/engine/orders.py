@@ -14,6 +14,7 @@ from phasebdd.engine.weighting import Split, weighted_orders, weighting_cost
 _HUB_READERS = 8
 _UNITS_PER_STAGE = 6
 """An outline with more units than this for each level of its height is no chain of stages."""
+_LONG_CHAIN = 16
 _SPLITS = (Split(-0.5, 3), Split(0.5, 4), Split(1, 4), Split(0.5, 2, 0.1), Split(-0.5, 0), Split(0.3, 2))
 
 
@@ -33,11 +34,13 @@ def entries(piece: Piece) -> list[Entry]:
         hubs = _hubs(outline)
         if hubs and piece.bands:
             yield _by_clusters(outline, hubs)
+        elif piece.bands and outline.heights[-1] >= _LONG_CHAIN and _is_chain_of_stages(outline):
+            yield _highest_first(outline)
         yield _depth_first(outline, outline.sizes, hubs)
 
     def plain() -> Iterable[list[int]]:
         yield outline.variables(range(len(outline.units)))
-        if len(outline.units) <= _UNITS_PER_STAGE * outline.heights[-1]:
+        if _is_chain_of_stages(outline):
             yield _highest_first(outline)
         yield _depth_first(outline, [-size for size in outline.sizes])
 
@@ -46,6 +49,10 @@ def entries(piece: Piece) -> list[Entry]:
 
     later = [Entry(piece.size, plain), Entry(weighting_cost(outline), weighted)]
     return [Entry(0, opening), *later]
+
+
+def _is_chain_of_stages(outline: Outline) -> bool:
+    return len(outline.units) <= _UNITS_PER_STAGE * outline.heights[-1]
 
 
 def _hubs(outline: Outline) -> list[int]:
