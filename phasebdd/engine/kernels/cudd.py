@@ -79,6 +79,11 @@ def _sink(library: ctypes.CDLL) -> int | None:
     return stream
 
 
+def _words_at(address: int, count: int) -> NDArray[np.intp]:
+    """A view of memory that CUDD owns."""
+    return np.frombuffer(memoryview((ctypes.c_char * (_WORD * count)).from_address(address)), dtype=np.intp)
+
+
 def _has_known_layout(library: ctypes.CDLL) -> bool:
     kernel = CuddKernel(library, 3)
     try:
@@ -138,7 +143,7 @@ class CuddKernel(Kernel):
         start = int(addresses.min())
         span = (int(addresses.max()) - start) // _WORD + 4
         # A window on the memory between the first node and the last. Only the nodes' own words are touched.
-        memory = np.frombuffer((ctypes.c_char * (_WORD * span)).from_address(start), dtype=np.intp)
+        memory = _words_at(start, span)
         inner = (addresses[addresses != self.true] - start) // _WORD
         # Each node's link in its hash table lends its place to the node's literal, for a moment.
         links = np.append((self.true - start) // _WORD, inner) + _NEXT
@@ -197,7 +202,7 @@ class CuddKernel(Kernel):
         if not array:
             raise MemoryError
         try:
-            found = np.frombuffer((c_size_t * length.value).from_address(array), dtype=np.intp)
+            found = _words_at(array, length.value)
             return found[(found < top) | (found >= top + ctypes.sizeof(tree))]
         finally:
             self._library.free(array)
