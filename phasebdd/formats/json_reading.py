@@ -11,6 +11,7 @@ from phasebdd.formats.document_keys import MAX_NESTING
 from phasebdd.formats.places import TOO_DEEP, Place, Source, comma_hint
 
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}\[\],:]|[^\s{}\[\],:"]++', re.DOTALL)
+_LAST_COMMA = re.compile(r",\s*+[}\]]")
 
 
 def read_json(file: str, text: str) -> tuple[object, Source, list[Fault]]:
@@ -38,11 +39,12 @@ def read_json(file: str, text: str) -> tuple[object, Source, list[Fault]]:
 
 def _explained(error: json.JSONDecodeError, source: Source) -> ModelError:
     text, at = source.text, error.pos
-    before = text[:at].rstrip()
     if at >= len(text.rstrip()) and (opened := _open_brackets(text)):
         return source.error_at(opened[-1], f"this bracket '{text[opened[-1]]}' is never closed")
-    if before.endswith(",") and text[at : at + 1] in ("}", "]"):
-        return source.error_at(len(before) - 1, "JSON allows no comma after the last entry")
+    # Python points at the bracket up to 3.12, and at the comma from 3.13 on.
+    comma = at if text.startswith(",", at) else len(text[:at].rstrip()) - 1
+    if _LAST_COMMA.match(text, comma):
+        return source.error_at(comma, "JSON allows no comma after the last entry")
     if text.startswith(("//", "/*", "#"), at):
         return source.error_at(at, "JSON has no comments; use 'description', or write the model in YAML")
     problem = error.msg[0].lower() + error.msg[1:].removesuffix(" at").removesuffix(" starting")
