@@ -32,16 +32,17 @@ def entries(piece: Piece) -> list[Entry]:
     def opening() -> Iterable[list[int]]:
         yield from piece.given_orders
         hubs = _hubs(outline)
-        if hubs and piece.bands:
+        # A widely read gate at the end of a long chain is no bus.
+        if piece.bands and any(outline.heights[hub] < _LONG_CHAIN for hub in hubs):
             yield _by_clusters(outline, hubs)
         elif piece.bands and outline.heights[-1] >= _LONG_CHAIN and _is_chain_of_stages(outline):
-            yield _highest_first(outline)
+            yield _by_stages(outline)
         yield _depth_first(outline, outline.sizes, hubs)
 
     def plain() -> Iterable[list[int]]:
         yield outline.variables(range(len(outline.units)))
         if _is_chain_of_stages(outline):
-            yield _highest_first(outline)
+            yield _by_stages(outline)
         yield _depth_first(outline, [-size for size in outline.sizes])
 
     def weighted() -> Iterable[list[int]]:
@@ -93,14 +94,25 @@ def _by_clusters(outline: Outline, hubs: Sequence[int]) -> list[int]:
     return outline.variables([*on_top, *(u for units in clusters.values() for u in units if u in member_of)])
 
 
-def _highest_first(outline: Outline) -> list[int]:
-    """Units by the height of their lowest reader. Each stage of a long chain then goes on top of the last."""
-    lowest = [outline.heights[-1]] * len(outline.children)
-    for height, children in zip(outline.heights, outline.children, strict=True):
-        for child in children:
-            lowest[child] = min(lowest[child], height)
+def _by_stages(outline: Outline) -> list[int]:
+    """Units by their depth, so that each stage of a long chain goes on top of the last.
+
+    Within a stage the units that sway their gates least go first. A unit that one gate alone reads stays
+    with the deepest unit in that gate: anywhere else, its value would be carried through the stages between.
+    """
     units = range(len(outline.units))
-    return outline.variables(sorted(units, key=lambda unit: (-lowest[unit], -outline.readers[unit], -unit)))
+    read_by_gates = [[child for child in children if child in units] for children in outline.children]
+    sway = [0.0] * len(units)
+    for children, read in zip(outline.children, read_by_gates, strict=True):
+        for unit in read:
+            sway[unit] += 1 / len(children)
+    places = [(outline.depths[unit], -outline.readers[unit], sway[unit]) for unit in units]
+    for read in filter(None, read_by_gates):
+        deepest = max(places[unit] for unit in read)
+        for unit in read:
+            if outline.readers[unit] == 1 and deepest[0] > places[unit][0]:
+                places[unit] = deepest
+    return outline.variables(sorted(reversed(units), key=places.__getitem__))
 
 
 def _depth_first(outline: Outline, keys: Sequence[float], first: Sequence[int] = ()) -> list[int]:

@@ -54,6 +54,15 @@ class Outline:
         return heights
 
     @cached_property
+    def depths(self) -> list[int]:
+        """The longest way from the top down to each vertex."""
+        depths = [0] * len(self.children)
+        for vertex in range(self.top, len(self.units) - 1, -1):
+            for child in self.children[vertex]:
+                depths[child] = max(depths[child], depths[vertex] + 1)
+        return depths
+
+    @cached_property
     def sizes(self) -> list[float]:
         """The units under each vertex, each counted once for every way to it."""
         sizes = [1.0] * len(self.units)

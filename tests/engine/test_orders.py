@@ -95,3 +95,27 @@ def test_bands_that_a_light_gate_joins_stay_together_below_the_hub():
     assert sorted(units) == list(range(13))
     assert units[0] == 0
     assert all(abs(units.index(left) - units.index(left + 6)) == 1 for left in range(1, 7))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_stages_stay_whole_whatever_their_numbers_and_side_gates(seed):
+    graph = Graph()
+    bands = [[graph.variable(), graph.variable()] for _ in range(100)]
+    units = random.Random(seed).sample(range(100), 100)
+    stages = [units[start : start + 5] for start in range(0, 100, 5)]
+    upper = lower = TRUE
+    spared = []
+    for stage in stages:
+        a, b, tie, cause, spare = (graph.all_of(bands[unit]) for unit in stage)
+        upper, lower = (
+            graph.all_of((graph.all_of((own, cause)), fed)) for own, fed in ((a, upper), (b, lower))
+        )
+        upper, lower = (
+            graph.any_of([x, graph.all_of([tie, y])]) for x, y in ((upper, lower), (lower, upper))
+        )
+        spared.append(graph.any_of((tie, spare)))
+    roots = [upper, lower, graph.all_of(spared)]
+    piece = Cutter(graph, set(), [[2 * n, 2 * n + 1] for n in range(100)], ()).cut(roots)
+    order = [number // 2 for number in next(iter(entries(piece)[0].orders()))[::2]]
+    for stage, start in zip(reversed(stages), range(0, 100, 5), strict=True):
+        assert all(abs(order.index(unit) - start - 2) <= 5 for unit in stage)
