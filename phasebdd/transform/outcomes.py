@@ -85,16 +85,20 @@ class Outcomes:
         if not 0 < len(met) <= MOST_OBJECTIVES_FOR_JOINT:
             return None
         sets = (names for size in range(2, len(met) + 1) for names in combinations(met, size))
-        return {names: self.graph.all_of(met[name] for name in names) for names in sets}
+        return {names: self.graph.all_of(met[name] for name in self._furthest(names)) for names in sets}
 
     @cached_property
     def achieved(self) -> Sequence[int]:
         """That exactly 0, 1, 2, ... objectives are met, by counting rather than by listing subsets."""
-        if not self.objectives:
+        met = self.objectives
+        if not met:
             return ()
-        at_least = [TRUE, FALSE]
-        for met in reversed(list(self.objectives.values())):
-            more = (self.graph.pivot(met, fewer, as_many) for fewer, as_many in pairwise(at_least))
+        # Along one path, k objectives are met exactly when the k-th is: those need no counting.
+        last = max(reversed(list(met)), key=lambda name: len(self._on_the_way[name]))
+        along = self._on_the_way[last]
+        at_least = [TRUE, *(met[name] for name in along), FALSE]
+        for name in reversed([name for name in met if name not in along]):
+            more = (self.graph.pivot(met[name], fewer, as_many) for fewer, as_many in pairwise(at_least))
             at_least = [TRUE, *more, FALSE]
         return [self.graph.all_of((enough, more ^ 1)) for enough, more in pairwise(at_least)]
 
@@ -116,6 +120,27 @@ class Outcomes:
             found[structure.name] = chosen, self.graph.all_of((chosen, retains))
             open_to = self.graph.all_of((open_to, holds ^ 1))
         return found
+
+    @cached_property
+    def _on_the_way(self) -> Mapping[str, Sequence[str]]:
+        """For each objective, those on its path up to its own phase, earliest first."""
+        due: dict[str, list[str]] = {}
+        for name, objective in self._mission.objectives.items():
+            due.setdefault(objective.phase, []).append(name)
+        so_far: dict[str | None, list[str]] = {None: []}
+        for phase in self.success:
+            earlier = so_far[self._mission.predecessors[phase]]
+            so_far[phase] = [*earlier, *due[phase]] if phase in due else earlier
+        return {name: so_far[objective.phase] for name, objective in self._mission.objectives.items()}
+
+    def _furthest(self, objectives: Sequence[str]) -> list[str]:
+        """The objectives, without those that are met whenever a later one of them is."""
+        ways = [self._on_the_way[name] for name in objectives]
+        return [
+            name
+            for name, own in zip(objectives, ways, strict=True)
+            if not any(len(way) > len(own) and name in way for way in ways)
+        ]
 
     def _reached(self, phase: str) -> int:
         before = self._mission.predecessors[phase]
