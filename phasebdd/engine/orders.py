@@ -112,7 +112,7 @@ def _by_stages(outline: Outline) -> list[int]:
         for unit in read:
             if outline.readers[unit] == 1 and deepest[0] > places[unit][0]:
                 places[unit] = deepest
-    return outline.variables(sorted(reversed(units), key=places.__getitem__))
+    return outline.variables(sorted(units, key=lambda unit: (places[unit], -unit)))
 
 
 def _depth_first(outline: Outline, keys: Sequence[float], first: Sequence[int] = ()) -> list[int]:
