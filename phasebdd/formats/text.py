@@ -18,6 +18,8 @@ _MARKS = (
 )
 _SAMPLE = 4096
 _NOT_ASCII = re.compile("[^\x00-\x7f]")
+_HIGH_BYTES = re.compile(rb"[\x80-\x9f\xa1-\xff]{5,}")
+_LEAST_FOREIGN_LETTERS = 4
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
@@ -62,4 +64,8 @@ def _eight_bit(data: bytes) -> str:
         lenient = data.decode(errors="replace")
         if len(_NOT_ASCII.findall(lenient)) >= 2 * lenient.count("\ufffd"):
             raise
+        # Western words have a few accents each. Other scripts' code pages have nothing but high bytes.
+        for run in _HIGH_BYTES.finditer(data):
+            if len(set(run[0])) >= _LEAST_FOREIGN_LETTERS:
+                raise UnicodeDecodeError("cp1252", data, *run.span(), "another code page") from None
         return data.decode("cp1252")

@@ -224,6 +224,8 @@ _FORMULA = "{neg: " * 95 + "1" + "}" * 95
         ("yaml", f"{_PHASES}parameters: {{x: {_FORMULA}}}", 2, "formulas nest deeper"),
         ("yaml", b"name: x\ndescription: \x00\x01", 2, "control character"),
         ("yaml", "name: éé\n".encode() + b"description: \xe9", 2, "one encoding"),
+        ("yaml", "description: x\nname: Насосная".encode("cp1251"), 2, "save the file as UTF-8"),
+        ("yaml", "description: x\nname: 冷却水泵".encode("gbk"), 2, "save the file as UTF-8"),
         ("json", '{"phases": [{"name": "p",\n"name": "q"}]}', 2, "'name' is repeated"),
         ("json", '{"name": "x",\n"phases": [{"name": "p"},\n]}', 2, "no comma after"),
         ("json", '{"name": "x",\n"phases": [{"name": "p"}\n', 2, "'[' is never closed"),
