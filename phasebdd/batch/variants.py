@@ -24,6 +24,7 @@ from phasebdd.model.ranges import RANGES, key_of
 LABELS = ("variant", "name", "label", "id", "case")
 REMARKS = ("description", "comment", "comments", "note", "notes", "remark", "remarks")
 
+_SUMS = ("total", "totals", "grand total", "subtotal", "sum")
 _UNSTATED_KEYS = ("rate", "mtbf", "probability", "reliability", "duty", "repair_rate")
 
 
@@ -50,9 +51,13 @@ def read_variants(paths: Sequence[str], file: str, options: Options) -> Work:
         changes, causes = reader.read(row)
         entries.append(Entry(paths[0], "; ".join(causes) or None, label, changes, str(table.locate(row))))
     structural = [path for path in parameters.values() if changes_structure(mission, path)]
-    return Work(
-        entries, options, Task(tuple(paths), options, sources=files.contents), structural, table.warnings
-    )
+    warnings = [
+        f"{entry.place}: the row '{entry.label}' is evaluated as a variant; remove it if it holds sums"
+        for entry in entries
+        if str(entry.label).casefold().rstrip(":") in _SUMS
+    ]
+    model = Task(tuple(paths), options, sources=files.contents)
+    return Work(entries, options, model, structural, [*table.warnings, *warnings])
 
 
 class _Headings:

@@ -49,6 +49,12 @@ def test_a_workbook(batch):
     assert (row["variant"], row["unreliability"]) == ("1", pair_fails(0.0025, 24))
 
 
+def test_a_row_of_totals_is_pointed_out(batch):
+    Path("v.csv").write_text("variant,run.duration\nshort,1\nlong,2\nTotal,3\n")
+    (warning,) = batch(write_pair("m.json"), variants="v.csv").warnings
+    assert warning.startswith("v.csv:4: the row 'Total'")
+
+
 def test_a_bad_row_spoils_only_itself_and_an_empty_cell_changes_nothing(rows_of):
     rows = rows_of("id,a.rate,run.steps\nbase,,\nneg,-1,\ntext,soon,\nhalf,1e-2,1.5\nfine,1e-2,3\nzero,0,\n")
     assert [row.get("unreliability") for row in rows] == [pair_fails(), None, None, None, pair_fails(1e-2), 0]
