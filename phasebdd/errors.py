@@ -44,6 +44,10 @@ class ModelError(PhaseBDDError):
         return "\n".join(map(str, self.faults))
 
 
+class MisuseError(ModelError, TypeError):
+    """A model was built in code from the wrong kind of thing, which Python itself calls a `TypeError`."""
+
+
 class LimitError(PhaseBDDError):
     """A limit on time, memory or size was reached. The message says which, and what to try."""
 

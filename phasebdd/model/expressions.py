@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, TypeAlias, TypeVar
 
+from phasebdd.errors import MisuseError
+
 Operator = Literal["and", "or", "xor", "not", "vote", "true", "false"]
 T = TypeVar("T")
 
@@ -25,7 +27,7 @@ class _Combinable:
         return Operation("not", (_as_operand(self),))
 
     def __bool__(self) -> bool:
-        raise TypeError("an expression has no truth value: write & | ~ in place of and, or, not")
+        raise MisuseError("an expression has no truth value: write & | ~ in place of and, or, not")
 
 
 class Name(_Combinable, str):
@@ -133,7 +135,7 @@ def _as_operand(item: object) -> Expression:
         return item
     if isinstance(item, str):
         return str(item)
-    raise TypeError(f"an expression is made of names and expressions, not {type(item).__name__}")
+    raise MisuseError(f"an expression is made of names and expressions, not {type(item).__name__}")
 
 
 def _join(operator: Operator, left: object, right: object) -> Operation:

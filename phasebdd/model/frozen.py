@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NoReturn, TypeVar
 
+from phasebdd.errors import MisuseError
+
 K = TypeVar("K")
 V = TypeVar("V")
 
@@ -12,7 +14,7 @@ class FrozenDict(dict[K, V]):
     __slots__ = ()
 
     def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
-        raise TypeError("a mission cannot be changed; make another with dataclasses.replace")
+        raise MisuseError("a mission cannot be changed; make another with dataclasses.replace")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 

@@ -49,6 +49,12 @@ def test_pythons_own_and_cannot_silently_drop_an_operand():
         _ = a and b
 
 
+@pytest.mark.parametrize("misuse", [lambda a: not a, lambda a: a & 3, lambda a: at_least(1, [a])])
+def test_a_misused_expression_raises_one_of_the_packages_errors(misuse):
+    with pytest.raises(ModelError):
+        misuse(*names("a"))
+
+
 def test_an_expression_nested_far_deeper_than_the_stack():
     chain = names("x0")[0]
     for index in range(1, 3000):
