@@ -5,7 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from phasebdd.analysis.standby_roles import Roles
+from phasebdd.errors import LimitError
 from phasebdd.limits import checkpoint
+
+_LARGEST_HAZARD = 1e300
 
 
 class ColdMissions:
@@ -17,6 +20,8 @@ class ColdMissions:
         shape = len(failures), len(structures)
         ageing = np.array([[f.during >> s & 1 for s in structures] for f in failures], bool).reshape(shape)
         self._hazards = ageing * np.array([failure.hazard for failure in failures]).reshape(-1, 1)
+        if self._hazards.max(initial=0.0) > _LARGEST_HAZARD:
+            raise LimitError("cold standby cannot be simulated with a rate times a duration above 1e300")
         # A structure that a failure rules out retains NaN, which no later factor can mend.
         self._retained = np.array([[roles.retained(f, s) for s in structures] for f in failures]).reshape(
             shape

@@ -111,6 +111,7 @@ class Ageing:
         return self._by_phase[phase.name]
 
 
+@np.errstate(over="ignore")
 def _repaired(hazard: float, failures: float, repairs: float | Array) -> float:
     """The hazard equal to a monitored component's chance of being down, from its rates times the duration."""
     events = failures + repairs

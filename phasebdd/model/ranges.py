@@ -11,6 +11,8 @@ from phasebdd.model.mission import KeyPath
 from phasebdd.model.values import Number
 
 _LARGEST = sys.float_info.max
+# Durations and values are added up, and their sums must stay finite.
+_LARGEST_TERM = 1e100
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,11 @@ RANGES = {
     "reliability": SHARE,
     "duty": NOT_NEGATIVE,
     "repair_rate": NOT_NEGATIVE,
-    "duration": NOT_NEGATIVE,
+    "duration": Range(0.0, _LARGEST_TERM, "0 or more, and at most 1e100"),
     "stress": NOT_NEGATIVE,
     "steps": Range(1.0, _LARGEST, "a whole number, 1 or more"),
     "beta": SHARE,
-    "value": FINITE,
+    "value": Range(-_LARGEST_TERM, _LARGEST_TERM, "between -1e100 and 1e100"),
     "degraded_by": SHARE,
     "parameters": FINITE,
 }

@@ -11,6 +11,7 @@ import numpy as np
 
 from phasebdd.engine.diagram import Indices, Table
 from phasebdd.errors import ModelError
+from phasebdd.limits import checkpoint
 from phasebdd.model.branches import in_running_order
 from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission, Phase
@@ -187,6 +188,7 @@ class Timeline:
                 escape.append(self._add(Moment(phase, step, share, escape[-1] if escape else start)))
 
     def _add(self, moment: Moment) -> int:
+        checkpoint()
         self.moments.append(moment)
         return len(self.moments) - 1
 
@@ -212,6 +214,7 @@ class Timeline:
 
     def _back_from(self, end: int, places: Mapping[int, int], renewals: frozenset[str]) -> Stretch:
         """The stretch that ends at a moment, and starts at one of `places`, a renewal or the start."""
+        checkpoint()
         moments = [end]
         while True:
             moment = self.moments[moments[-1]]

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import phasebdd
 from phasebdd import Mission, ModelError, evaluate, with_changes
+from phasebdd.limits import resident_memory
 from phasebdd.model.changes import parameter_paths
 from phasebdd.model.ranges import key_of
 from phasebdd.transform import plan
@@ -195,3 +196,28 @@ def test_evaluations_do_not_grow_the_process(flight):
 
     settled = memory_after(300)
     assert memory_after(2000) - settled < 2_000_000
+
+
+@pytest.mark.parametrize("abort_steps", [1, 100_000])
+def test_the_memory_limit_holds_while_very_many_checks_are_laid_out(abort_steps):
+    mission = phasebdd.Mission.from_dict(
+        {
+            "components": {"engine": {"rate": 1e-3}, "chute": {"rate": 1e-3}},
+            "phases": [{"name": "up", "duration": 1, "steps": 20_000, "needs": "engine", "abort": "bail"}],
+            "aborts": {"bail": [{"name": "down", "duration": 1, "steps": abort_steps, "needs": "chute"}]},
+        }
+    )
+    with (
+        pytest.raises(phasebdd.LimitError, match="memory"),
+        phasebdd.limited(max_memory=resident_memory() + 10**8),
+    ):
+        phasebdd.formula(mission)
+
+
+@pytest.mark.parametrize("path", ["run.duration", "goal.value"])
+def test_a_number_whose_sums_would_overflow_is_refused(path):
+    mission = phasebdd.Mission.from_dict(
+        {"phases": [{"name": "run"}], "objectives": {"goal": {"phase": "run"}}}
+    )
+    with pytest.raises(phasebdd.ModelError, match="1e100"):
+        phasebdd.with_changes(mission, {path: 1e308})
