@@ -16,7 +16,7 @@ from phasebdd.report.drawing.chart import laid_out
 from phasebdd.report.drawing.fault_tree import fault_tree
 from phasebdd.report.drawing.network import network_diagram
 from phasebdd.report.drawing.outline import outlines
-from phasebdd.report.drawing.scales import linear_scale, log_scale
+from phasebdd.report.drawing.scales import linear_scale, log_scale, round_stride
 from phasebdd.report.drawing.time_axis import TimeAxis
 
 NAMES = ["a", "bb", "a_longer_name", "d"]
@@ -131,3 +131,7 @@ def test_a_mission_that_takes_no_time_is_drawn_as_stairs():
 def test_time_is_stretched_only_where_phases_would_not_show():
     assert TimeAxis.showing([Span("a", 0, 1), Span("b", 1, 3)]).share(1) == 0.25
     assert TimeAxis.showing([Span("a", 0, 1), Span("b", 1, 3000)]).share(1) == 0.5
+
+
+def test_the_shortest_time_has_a_stride():
+    assert 0 < round_stride(5e-324, 10) < 1e-299

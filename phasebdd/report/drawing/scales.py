@@ -35,7 +35,7 @@ def is_wide_ranging(values: Iterable[float]) -> bool:
 
 def round_stride(high: float, most: int) -> float:
     """The smallest round stride that reaches `high` in `most` strides."""
-    unit = 10.0 ** math.floor(math.log10(high / most))
+    unit = 10.0 ** math.floor(math.log10(max(high, 1e-300) / most))
     return next(unit * factor for factor in (1, 2, 5, 10) if unit * factor * most >= high * (1 - 1e-9))
 
 
