@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Final
 
 # A literal is twice a node's number, plus 1 if negated. Operands are always older than their gate.
@@ -123,24 +123,34 @@ class Graph:
             return self.at_least(argument, operands)
         return self.parity(operands) if kind == XOR else self.pivot(*operands)
 
-    def cone(self, roots: Iterable[int]) -> list[int]:
+    def cone(self, roots: Iterable[int], short_of: Collection[int] = ()) -> list[int]:
         """The nodes that the roots read, themselves included, operands before their gates."""
         operands = self.operands
-        seen = {root >> 1 for root in roots}
+        seen = {root >> 1 for root in roots}.difference(short_of)
         pending = list(seen)
+        seen.update(short_of)
         while pending:
             for literal in operands[pending.pop()]:
                 node = literal >> 1
                 if node not in seen:
                     seen.add(node)
                     pending.append(node)
-        seen.discard(0)
+        seen.difference_update((0,), short_of)
         return sorted(seen)
 
-    def copy_into(self, target: Graph, roots: Sequence[int], leaf: Callable[[int], int]) -> list[int]:
-        """The roots rebuilt in `target`, with `leaf(number)` in the place of each variable."""
-        copies = {0: FALSE}
-        for node in self.cone(roots):
+    def copy_into(
+        self,
+        target: Graph,
+        roots: Sequence[int],
+        leaf: Callable[[int], int],
+        given: Mapping[int, int] | None = None,
+    ) -> list[int]:
+        """The roots rebuilt in `target`, with `leaf(number)` in the place of each variable.
+
+        `given` has the literals of `target` that stand in the place of some nodes.
+        """
+        copies = {0: FALSE, **(given or {})}
+        for node in self.cone(roots, given or ()):
             kind = self.kinds[node]
             if kind == VARIABLE:
                 copies[node] = leaf(self.arguments[node])

@@ -38,6 +38,8 @@ class Ageing:
             if moment.opens:
                 self._openings.setdefault(name, []).append(index)
         self._exposures: dict[Cuts, Table] = {}
+        self.shared: dict[object, Table] = {}
+        """What one life has worked out under these numbers, for other lives to use."""
 
     def spread(self, number: Number) -> Number:
         """A number of the mission, repeated for each slide."""

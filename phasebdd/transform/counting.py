@@ -24,7 +24,8 @@ class CountedLife:
 
     renewals: frozenset[str] = frozenset()
 
-    def __init__(self, tallies: Sequence[Tally]) -> None:
+    def __init__(self, tallies: Sequence[Tally], line: Cuts) -> None:
+        self._line = line
         self._batches: dict[tuple[tuple[int, int], ...], list[Tally]] = {}
         for tally in tallies:
             self._batches.setdefault(tuple((pool.size, pool.cap) for pool in tally.pools), []).append(tally)
@@ -35,12 +36,23 @@ class CountedLife:
             cells = max(math.prod(cap + 1 for _, cap in pools), len(pools) * len(cuts.stretches) // 8)
             at_once = max(1, _CELLS_AT_ONCE // (cells * ageing.columns))
             for start in range(0, len(tallies), at_once):
-                total += _follow(tallies[start : start + at_once], ageing, cuts)
+                batch = tallies[start : start + at_once]
+                hazards, mass = _follow(batch, ageing, cuts)
+                total += hazards
+                for place, tally in enumerate(batch):
+                    if (ends := tally.endings) is not None:
+                        ageing.shared[tally] = np.add.reduceat(mass[ends.states, place], ends.starts)
         return total
 
+    def ending_chances(self, ageing: Ageing, tally: Tally) -> Table:
+        """For each ending of one subsystem, the chance of passing every check and ending so."""
+        if tally not in ageing.shared:
+            self.hazards(ageing, self._line)
+        return ageing.shared[tally]
 
-def _follow(tallies: Sequence[Tally], ageing: Ageing, cuts: Cuts) -> Table:
-    """The hazard at each check, added up over the subsystems."""
+
+def _follow(tallies: Sequence[Tally], ageing: Ageing, cuts: Cuts) -> tuple[Table, Array]:
+    """The hazard at each check, added up over the subsystems; and what passes them all, by state."""
     pools, checks = tallies[0].pools, len(cuts.stretches)
     # Subsystems and columns share the last axis, so that every step is a few long array operations.
     hazards = [
@@ -64,7 +76,7 @@ def _follow(tallies: Sequence[Tally], ageing: Ageing, cuts: Cuts) -> Table:
         failed[check] = (mass * ~passing).sum(axis=0)
         mass *= passing
         survived[check] = mass.sum(axis=0)
-    return np.asarray(hazard_of(failed, survived).sum(axis=1))
+    return np.asarray(hazard_of(failed, survived).sum(axis=1)), mass
 
 
 def _age(mass: Array, pool: Pool, hazard: Array) -> None:

@@ -12,11 +12,12 @@ from phasebdd.engine.graph import FALSE, TRUE, Graph
 from phasebdd.engine.traversal import probabilities
 from phasebdd.transform.ageing import Ageing, chances, hazard_of
 from phasebdd.transform.counting import CountedLife
+from phasebdd.transform.endings import read_endings
 from phasebdd.transform.lives import Life
 from phasebdd.transform.module_lives import SeriesLife
 from phasebdd.transform.readings import Readings
 from phasebdd.transform.subsystems import Subsystem, find_subsystems
-from phasebdd.transform.tallies import tally_of
+from phasebdd.transform.tallies import Tally, tally_of
 from phasebdd.transform.timeline import Cuts, Timeline
 from phasebdd.transform.unrolling import unroll
 from phasebdd.transform.workshop import Workshop
@@ -64,22 +65,27 @@ def merge_series(readings: Readings, workshop: Workshop) -> Readings:
 
     summed_up: set[int] = set()
     added: list[list[int]] = [[] for _ in conjuncts]
+    at_end: dict[int, int] = {}
     for members in _by_path(subsystems, readings.timeline):
-        line = tuple(sorted({moment for subsystem in members for moment in subsystem.conjuncts}))
-        life, taken = _life_of(members, line, readings, workshop)
-        if taken:
-            variable = add(life)
+        line = _line_of(members, conjuncts, readings.timeline.end)
+        tallies, others = _sort_out(members, line, readings, workshop)
+        parts: list[Life] = [DiagramLife(readings, subsystem, line, workshop) for subsystem in others]
+        if tallies:
+            parts.append(counted := CountedLife(list(tallies.values()), readings.timeline.cuts(line)))
+        if parts:
+            variable = add(SeriesLife(parts))
             for moment in line:
                 added[moment].append(variable)
-        summed_up.update(x for subsystem in taken for asked in subsystem.conjuncts.values() for x in asked)
+        for tally in tallies.values():
+            at_end.update(read_endings(counted, tally, graph, add))
+        summed_up.update(x for taken in (*tallies, *others) for xs in taken.conjuncts.values() for x in xs)
     if not summed_up:
         return readings
 
     left = [[literal for literal in asked if literal not in summed_up] for asked in conjuncts]
     kept = list(dict.fromkeys([*(literal for asked in left for literal in asked), *readings.at_end]))
-    copies = dict(
-        zip(kept, readings.graph.copy_into(graph, kept, lambda n: add(readings.lives[n])), strict=True)
-    )
+    copied = readings.graph.copy_into(graph, kept, lambda number: add(readings.lives[number]), at_end)
+    copies = dict(zip(kept, copied, strict=True))
     checks = [
         graph.all_of([*more, *map(copies.__getitem__, asked)])
         for more, asked in zip(added, left, strict=True)
@@ -94,24 +100,28 @@ def _by_path(subsystems: Sequence[Subsystem], timeline: Timeline) -> list[list[S
     paths = [set(timeline.path_to(m[-1])) for name, m in timeline.checks.items() if name not in followed]
     found: dict[int, list[Subsystem]] = {}
     for subsystem in subsystems:
-        if not subsystem.read_at_end:
-            for index, path in enumerate(paths):
-                if path.issuperset(subsystem.conjuncts):
-                    found.setdefault(index, []).append(subsystem)
-                    break
+        for index, path in enumerate(paths):
+            if path.issuperset(subsystem.conjuncts):
+                found.setdefault(index, []).append(subsystem)
+                break
     return list(found.values())
 
 
-def _life_of(
+def _line_of(members: Sequence[Subsystem], conjuncts: Sequence[list[int]], end: int) -> tuple[int, ...]:
+    """The moments at which any of the subsystems is read."""
+    moments = {moment for subsystem in members for moment in subsystem.conjuncts}
+    # A check that cannot hold reads nothing, and no alternative structure is chosen after it.
+    if any(subsystem.read_at_end for subsystem in members) and conjuncts[end] != [FALSE]:
+        moments.add(end)
+    return tuple(sorted(moments))
+
+
+def _sort_out(
     members: Sequence[Subsystem], line: tuple[int, ...], readings: Readings, workshop: Workshop
-) -> tuple[Life, list[Subsystem]]:
-    """One life for subsystems on a line of checks, and which of them it stands for."""
+) -> tuple[dict[Subsystem, Tally], list[Subsystem]]:
+    """The subsystems to count, and those to give a diagram of their own. The rest stay in the mission's."""
     tallies = {subsystem: tally_of(subsystem, line, readings, workshop) for subsystem in members}
-    counted = {subsystem: tally for subsystem, tally in tallies.items() if tally is not None}
-    others = [subsystem for subsystem in members if subsystem not in counted]
+    others = [subsystem for subsystem in members if not (tallies[subsystem] or subsystem.read_at_end)]
     if len(others) == 1 and not readings.timeline.mission.has_branches:
         others = []  # One subsystem gains nothing from a diagram apart from the mission's.
-    parts: list[Life] = [DiagramLife(readings, subsystem, line, workshop) for subsystem in others]
-    if counted:
-        parts.append(CountedLife(list(counted.values())))
-    return SeriesLife(parts), [*counted, *others]
+    return {subsystem: tally for subsystem, tally in tallies.items() if tally is not None}, others

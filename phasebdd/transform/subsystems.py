@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from phasebdd.engine.graph import AND, FALSE, TRUE, Graph
@@ -11,19 +12,19 @@ from phasebdd.transform.readings import Readings
 
 @dataclass(eq=False)
 class Subsystem:
-    """Lives and gates that nothing outside reads, and the conjuncts that each moment asks of them."""
+    """Lives and gates that no other check reads, and the conjuncts that each moment asks of them."""
 
     nodes: list[int] = field(default_factory=list)
     conjuncts: dict[int, list[int]] = field(default_factory=dict)
-    read_at_end: bool = False
-    """An alternative structure reads it too."""
+    read_at_end: list[int] = field(default_factory=list)
+    """The nodes through which the alternative structures see it."""
 
 
 def find_subsystems(readings: Readings) -> tuple[list[list[int]], list[Subsystem]]:
     """Each moment's conjuncts, and the subsystems that they fall into."""
     graph = readings.graph
     split = {check: conjuncts_of(graph, check) for check in dict.fromkeys(readings.checks)}
-    nodes = graph.cone([*(literal for asked in split.values() for literal in asked), *readings.at_end])
+    nodes = graph.cone(literal for asked in split.values() for literal in asked)
 
     leader = {node: node for node in nodes}
 
@@ -47,10 +48,23 @@ def find_subsystems(readings: Readings) -> tuple[list[list[int]], list[Subsystem
         for literal in split[check]:
             if literal != FALSE:
                 home[literal >> 1].conjuncts.setdefault(moment, []).append(literal)
-    for literal in readings.at_end:
-        if literal > TRUE:
-            home[literal >> 1].read_at_end = True
+    _share_out_the_end(graph, readings.at_end, home)
     return [split[check] for check in readings.checks], list(by_leader.values())
+
+
+def _share_out_the_end(graph: Graph, at_end: Sequence[int], home: dict[int, Subsystem]) -> None:
+    """Give each subsystem the gates of the alternative structures that read nothing else."""
+    read_outside = list(at_end)
+    for node in graph.cone(at_end, home):
+        homes = {home.get(literal >> 1) for literal in graph.operands[node]}
+        if len(homes) == 1 and (only := homes.pop()) is not None:
+            home[node] = only
+            only.nodes.append(node)
+        else:
+            read_outside += graph.operands[node]
+    for node in dict.fromkeys(literal >> 1 for literal in read_outside):
+        if node in home:
+            home[node].read_at_end.append(node)
 
 
 def conjuncts_of(graph: Graph, check: int) -> list[int]:

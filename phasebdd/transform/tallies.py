@@ -25,6 +25,8 @@ _MOST_LIVES_ONE_BY_ONE = 10
 _LEAST_ALIKE = 6
 _MOST_STATES = 4_000_000
 _MOST_TRANSITIONS = 25_000_000
+_MOST_READ_AT_END = 30
+_MOST_ENDINGS = 64
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,18 @@ class Pool:
 
 
 @dataclass(frozen=True)
+class Endings:
+    """The states in groups that the alternative structures, which read `nodes`, cannot tell apart."""
+
+    nodes: Sequence[int]
+    truths: Truth
+    """By ending, the truth of each node."""
+    states: Indices
+    starts: Indices
+    """The flattened states ending by ending, and where each ending starts among them."""
+
+
+@dataclass(frozen=True, eq=False)
 class Tally:
     """A state is the number of failures in each pool."""
 
@@ -45,16 +59,17 @@ class Tally:
     """Rows of flattened states."""
     row_at: Indices
     """The row that each check of the line applies."""
+    endings: Endings | None
 
 
 def tally_of(
     subsystem: Subsystem, line: tuple[int, ...], readings: Readings, workshop: Workshop
 ) -> Tally | None:
-    """The subsystem's tally; None if it has too many states, or a life that is renewed."""
+    """The subsystem's tally; None if it has too many states or endings, or a life that is renewed."""
     checkpoint()
     graph, cuts = readings.graph, readings.timeline.cuts(line)
     lives = {n: readings.lives[graph.arguments[n]] for n in subsystem.nodes if graph.kinds[n] == VARIABLE}
-    if any(life.renewals for life in lives.values()):
+    if any(life.renewals for life in lives.values()) or len(subsystem.read_at_end) > _MOST_READ_AT_END:
         return None
     classes = [([node], 1) for node in lives]
     if len(lives) > _MOST_LIVES_ONE_BY_ONE:
@@ -64,13 +79,16 @@ def tally_of(
             classes += [([nodes[place] for place in places], min(cap, len(places))) for places in alike]
         if not _worth_counting(classes):
             return None
+    states = _States(graph, subsystem.nodes, classes)
+    endings = states.endings(subsystem.read_at_end) if subsystem.read_at_end else None
+    if endings is not None and len(endings.truths) > _MOST_ENDINGS:
+        return None
     for nodes, _ in classes:
         if len(nodes) > 1:
             workshop.rely_on([lives[node] for node in nodes], cuts)
     workshop.make_room(max(len(classes) * len(line), *((cap + 1) * len(nodes) for nodes, cap in classes)))
     workshop.make_room(math.prod(cap + 1 for _, cap in classes))
 
-    states = _States(graph, subsystem.nodes, classes)
     rows: dict[tuple[int, ...], int] = {}
     row_at = [rows.setdefault(tuple(subsystem.conjuncts.get(moment, ())), len(rows)) for moment in line]
     passes = np.ones((len(rows), *states.shape), dtype=bool)
@@ -78,7 +96,7 @@ def tally_of(
         for literal in conjuncts:
             passes[row] &= states.truth(literal)
     pools = [Pool(lives[nodes[0]], len(nodes), cap) for nodes, cap in classes]
-    return Tally(pools, passes.reshape(len(rows), -1), np.array(row_at, dtype=np.intp))
+    return Tally(pools, passes.reshape(len(rows), -1), np.array(row_at, dtype=np.intp), endings)
 
 
 def _worth_counting(classes: Sequence[tuple[Sequence[int], int]]) -> bool:
@@ -105,6 +123,8 @@ def _interchangeable(graph: Graph, subsystem: Subsystem) -> list[tuple[list[int]
             if literal >> 1 in uses:
                 uses[literal >> 1].append((-moment, literal & 1))
                 caps[literal >> 1] = len(uses) if literal & 1 else caps[literal >> 1]
+    for node in uses.keys() & subsystem.read_at_end:
+        uses[node].append((node, 0))  # It is seen by itself, so no other can take its place.
     classes: dict[tuple[tuple[int, int], ...], list[int]] = {}
     for node, read_by in uses.items():
         classes.setdefault(tuple(sorted(read_by)), []).append(node)
@@ -132,6 +152,14 @@ class _States:
         if literal not in self._true:
             self._true[literal] = ~self._true[literal ^ 1]
         return self._true[literal]
+
+    def endings(self, nodes: Sequence[int]) -> Endings:
+        codes = np.zeros(self.shape, dtype=np.int32)
+        for place, node in enumerate(nodes):
+            codes |= self.truth(2 * node).astype(np.int32) << place
+        states = np.argsort(codes, axis=None, kind="stable")
+        found, starts = np.unique(codes.ravel()[states], return_index=True)
+        return Endings(nodes, (found[:, None] >> np.arange(len(nodes))) & 1 == 1, states, starts)
 
     def _gate(self, kind: int, operands: Sequence[int], minimum: int) -> Truth:
         if kind == PIVOT:

@@ -23,6 +23,9 @@ WAYS = {
 }
 
 
+ENDINGS = ("plain", "aborts", "objectives", "effectiveness", "common_causes")
+
+
 def solved(document, *, reduce, way="as they are"):
     with mock.patch.multiple(tallies, __doc__=tallies.__doc__, **WAYS[way]):
         result = CompiledMission(Mission.from_dict(document), reduce=reduce).evaluate().to_dict()
@@ -78,6 +81,14 @@ def subsystem_mission(seed, ending):
         phases[3]["after"] = pick.choice(("p0", "p1"))
         document["objectives"] = {"x": {"phase": "p2"}, "y": {"phase": "p3"}, "z": {"phase": "p1"}}
         document["criteria"] = {"one": "x xor y"}
+    elif ending == "effectiveness":
+        options = [{"name": f"s{i}", "value": 1 / (i + 1), "needs": structure()} for i in range(3)]
+        options[1]["degraded_by"] = dict.fromkeys(pick.sample(sorted(components), 2), 0.5)
+        document["effectiveness"] = {"structures": options}
+        if pick.random() < 0.3:
+            document["aborts"] = {"home": [{"name": "back", "duration": 1, "needs": asked(subsystems[3])}]}
+            phases[pick.choice((0, 3))].update(abort="home", steps=5)
+        phases[3]["needs"] = pick.choice((phases[3]["needs"], "true"))
     elif ending == "common_causes" and components["a00"] == components["a10"]:
         members = [name for name in components if name[0] == "a"]
         document["common_causes"] = {"shared": {"members": members, "beta": 0.1}}
@@ -85,7 +96,7 @@ def subsystem_mission(seed, ending):
 
 
 @pytest.mark.parametrize("way", WAYS)
-@given(seed=st.integers(0, 10**6), ending=st.sampled_from(["plain", "aborts", "objectives", "common_causes"]))
+@given(seed=st.integers(0, 10**6), ending=st.sampled_from(ENDINGS))
 def test_subsystem_missions_agree_with_the_plain_diagram(way, seed, ending):
     document = subsystem_mission(seed, ending)
     assert_holds(solved(document, reduce=True, way=way), solved(document, reduce=False), rel=1e-9)
@@ -118,6 +129,29 @@ def test_a_pool_against_binomial_sums(rate):
         for late in range(second + 1 - early, 60)
     )
     assert result.phases[1].failure == pytest.approx(later, rel=1e-10, abs=0)
+    assert result.diagram.nodes < 100
+
+
+@pytest.mark.parametrize("rate", [0.01, 1e-9])
+def test_alternative_structures_read_a_pool_by_its_count(rate):
+    document = constellation(300, (297, 292), rate)
+    voters = ", ".join(document["components"])
+    document["effectiveness"] = {
+        "structures": [
+            {"name": "full", "value": 1, "needs": f"296 of ({voters})"},
+            {"name": "thin", "value": 0.5, "needs": "true"},
+        ]
+    }
+    result = CompiledMission(Mission.from_dict(document)).evaluate({"y292.duration": np.array([1.0, 2.0])})
+    thin = [
+        sum(
+            binomial(300, early, rate) * binomial(300 - early, lost - early, rate * duration)
+            for early in range(4)
+            for lost in range(5, 9)
+        )
+        for duration in (1, 2)
+    ]
+    assert result.effectiveness.structures["thin"].tolist() == pytest.approx(thin, rel=1e-10, abs=0)
     assert result.diagram.nodes < 100
 
 
@@ -187,3 +221,10 @@ def test_sliding_steps_agree_with_enumeration(document, steps):
         if not phase.get("repair"):
             phase["steps"] = count
     assert_holds(solved(document, reduce=None), enumerate_mission(document), rel=1e-9)
+
+
+def test_a_last_check_that_cannot_hold_leaves_no_ending():
+    document = constellation(16, (15, 13), 0.02)
+    document["effectiveness"] = {"structures": [{"name": "full", "value": 1, "needs": "s0"}]}
+    document["phases"].append({"name": "never", "duration": 1, "needs": "false"})
+    assert_holds(solved(document, reduce=True), solved(document, reduce=False), rel=1e-9)
