@@ -19,6 +19,8 @@ from phasebdd.engine.pieces import Piece
 
 _FIRST_ALLOWANCE = 2000
 _GROWTH = 1.25
+_LONGEST_STRIDE = 4
+"""A build is judged anew before its allowance grows by more than this factor."""
 _HANDICAP_PER_RANK = 2
 _MOST_HANDICAP = 100
 _NOISE = 200
@@ -27,6 +29,8 @@ _FORESIGHT = 8
 """A build's whole cost is guessed from the share of the gates that it has done, up to this factor."""
 _NODES_PER_BAND_LEVEL = 10
 _ROOM_PER_NODE = 4
+_MOST_FIRST_BUDGET = 1 << 17
+"""A newcomer's tables are sized for no more than this, since most newcomers lose early."""
 _SMALL_PIECE = 600
 """A piece of at most this many operands and leaves is first tried in the caller's thread."""
 
@@ -51,6 +55,7 @@ class _Race:
         self._waiting = entries(piece)
         self._builds: list[Build] = []
         self._rooms: list[int] = []
+        self._granted: list[int] = []
         self._budget = _FIRST_ALLOWANCE
 
     def cruise(self) -> Built | None:
@@ -71,10 +76,22 @@ class _Race:
             return built
         while True:
             self._admit()
-            for place, handicap in self._handicaps():
-                if built := self._advance(place, max(int(self._budget / handicap), _FIRST_ALLOWANCE)):
-                    return built
+            if built := self._share_out():
+                return built
             self._budget = int(self._budget * _GROWTH)
+
+    def _share_out(self) -> Built | None:
+        """Give each build its share in strides, so that a bad newcomer is found out before it costs much."""
+        behind = True
+        while behind:
+            behind = False
+            for place, handicap in self._handicaps():
+                share, granted = int(self._budget / handicap), self._granted[place]
+                stride = max(min(share, _LONGEST_STRIDE * granted), _FIRST_ALLOWANCE)
+                behind |= stride < share
+                if stride > granted and (built := self._advance(place, stride)):
+                    return built
+        return None
 
     def _admit(self) -> None:
         """Let in the candidates that cost less to find than the leading build is likely to cost in all."""
@@ -98,11 +115,13 @@ class _Race:
         ]
 
     def _enter(self, order: list[int]) -> None:
-        self._rooms.append(_ROOM_PER_NODE * self._budget)
+        self._rooms.append(_ROOM_PER_NODE * min(self._budget, _MOST_FIRST_BUDGET))
+        self._granted.append(0)
         self._builds.append(Build(self._piece, order, self._supervisor.open(len(order), self._rooms[-1])))
 
     def _advance(self, place: int, allowance: int) -> Built | None:
         supervisor, build = self._supervisor, self._builds[place]
+        self._granted[place] = allowance
         while build.allowance < allowance:
             try:
                 if build.advance(allowance):
