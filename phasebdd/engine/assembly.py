@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,8 +36,8 @@ class Assembly:
         self._first_node = 2 + 2 * variables
         self._next_literal = self._first_node
         self._pieces = 0
-        self._blocks: list[Indices] = []
-        """Each has the rows test, high, low, piece, level and step."""
+        self._rows: list[list[Indices]] = [[] for _ in range(6)]
+        """The nodes' test, high, low, piece, level and step, each in blocks."""
         self._loose: list[int] = []
         """The same six numbers for each node that is in no block yet."""
 
@@ -49,7 +49,7 @@ class Assembly:
         return self._add_chain(kind, operands)
 
     def add_piece(self, exported: Exported, tests: Sequence[Placed]) -> list[Placed]:
-        """The roots of BDDs whose levels test these literals."""
+        """The roots of BDDs whose levels test these literals. It takes over the exported arrays."""
         self._pieces += 1
         steps = [0] * len(tests)
         step = 0
@@ -79,14 +79,7 @@ class Assembly:
     def finish(self, kernel: str, roots: Sequence[Placed]) -> Diagram:
         """The diagram, with its nodes sorted by step and the last piece numbered 0."""
         self._close_loose()
-        test, high, low, piece, level, step = (
-            np.concatenate(self._blocks, axis=1) if len(self._blocks) > 1 else self._blocks[0]
-        )
-        self._blocks.clear()
-        checkpoint()
-        counts = np.bincount(step)
-        # NumPy sorts 16-bit keys in linear time.
-        order = np.argsort(step.astype(np.uint16) if len(counts) <= 1 << 16 else step, kind="stable")
+        order, counts = _order_and_counts(self._pop_row())
         renamed = np.arange(self._next_literal)
         plain, negated = renamed[self._first_node :: 2], renamed[self._first_node + 1 :: 2]
         plain[order] = plain.copy()
@@ -94,14 +87,20 @@ class Assembly:
         return Diagram(
             kernel=kernel,
             variables=self._variables,
-            test=renamed[test[order]],
-            high=renamed[high[order]],
-            low=renamed[low[order]],
-            piece=self._pieces - piece[order],
-            level=level[order],
+            level=self._pop_row()[order],
+            piece=self._pieces - self._pop_row()[order],
+            low=renamed[self._pop_row()[order]],
+            high=renamed[self._pop_row()[order]],
+            test=renamed[self._pop_row()[order]],
             steps=np.concatenate(([0], counts[counts > 0].cumsum())),
             roots=renamed[[root.literal for root in roots]],
         )
+
+    def _pop_row(self) -> Indices:
+        """The last of the rows that are left. Each goes as soon as it is used, which keeps the peak low."""
+        checkpoint()
+        blocks = self._rows.pop()
+        return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
 
     def _add_chain(self, kind: int, operands: list[Placed]) -> Placed:
         if len(operands) == 1:
@@ -125,17 +124,24 @@ class Assembly:
     def _add_block(self, exported: Exported, tests: Indices, steps: Indices, shift: int) -> None:
         self._close_loose()
         level, high, low, _ = exported
-        block = np.empty((6, len(level)), dtype=np.intp)
-        block[0] = tests[level]
-        block[1] = high + shift * (high > TRUE)
-        block[2] = low + shift * (low > TRUE)
-        block[3] = self._pieces
-        block[4] = level
-        block[5] = steps[level]
-        self._blocks.append(block)
+        for children in (high, low):
+            np.add(children, shift, out=children, where=children > TRUE)
+        piece = np.broadcast_to(np.intp(self._pieces), len(level))
+        self._extend_rows((tests[level], high, low, piece, level, steps[level]))
         checkpoint()
 
     def _close_loose(self) -> None:
-        if self._loose or not self._blocks:
-            self._blocks.append(np.array(self._loose, dtype=np.intp).reshape(-1, 6).T)
+        if self._loose or not self._rows[0]:
+            self._extend_rows(np.array(self._loose, dtype=np.intp).reshape(-1, 6).T)
             self._loose = []
+
+    def _extend_rows(self, blocks: Iterable[Indices]) -> None:
+        for row, block in zip(self._rows, blocks, strict=True):
+            row.append(block)
+
+
+def _order_and_counts(step: Indices) -> tuple[Indices, Indices]:
+    """The nodes by step, and how many each step has."""
+    counts = np.bincount(step)
+    # NumPy sorts 16-bit keys in linear time.
+    return np.argsort(step.astype(np.uint16) if len(counts) <= 1 << 16 else step, kind="stable"), counts

@@ -55,6 +55,8 @@ _LOW_HALF = 0xFFFFFFFF
 _MEMORY_ESTIMATE = 1 << 16
 _MOST_CACHE_SLOTS = 1 << 22
 _LEAST_GARBAGE = 1 << 18
+_NODES_AT_ONCE = 1 << 13
+"""Few enough to stay in the processor's cache while their words are read."""
 
 
 @cache
@@ -139,22 +141,30 @@ class CuddKernel(Kernel):
         self._live = None
 
     def export(self, roots: Sequence[int]) -> Exported:
-        addresses = self._nodes_under(roots)
-        start = int(addresses.min())
-        span = (int(addresses.max()) - start) // _WORD + 4
+        inner = self._inner_nodes_under(roots)
+        start = int(inner.min(initial=self.true))
         # A window on the memory between the first node and the last. Only the nodes' own words are touched.
-        memory = _words_at(start, span)
-        inner = (addresses[addresses != self.true] - start) // _WORD
+        memory = _words_at(start, (int(inner.max(initial=self.true)) - start) // _WORD + 4)
+        inner -= start
+        inner //= _WORD
         # Each node's link in its hash table lends its place to the node's literal, for a moment.
-        links = np.append((self.true - start) // _WORD, inner) + _NEXT
-        saved = memory[links]
+        links, true = memory[_NEXT:], (self.true - start) // _WORD
+        saved, saved_of_true = links[inner], links[true]
+
+        def literals(edges: NDArray[np.intp]) -> NDArray[np.intp]:
+            return links[(edges - start) // _WORD] ^ (edges & 1)
+
         try:
-            memory[links] = np.append(1, np.arange(2, 2 * len(links), 2))
-            edges = memory[inner + _HIGH], memory[inner + _LOW], np.array(roots, dtype=np.intp)
-            high, low, tops = (memory[(edge - start) // _WORD + _NEXT] ^ (edge & 1) for edge in edges)
+            links[true], links[inner] = 1, np.arange(2, 2 + 2 * len(inner), 2)
+            level, high, low = (np.empty_like(inner) for _ in range(3))
+            for first in range(0, len(inner), _NODES_AT_ONCE):
+                part = slice(first, first + _NODES_AT_ONCE)
+                nodes = inner[part]
+                level[part] = memory[nodes + _VARIABLE] & _LOW_HALF
+                high[part], low[part] = literals(memory[nodes + _HIGH]), literals(memory[nodes + _LOW])
+            return Exported(level, high, low, literals(np.array(roots, dtype=np.intp)))
         finally:
-            memory[links] = saved
-        return Exported(memory[inner + _VARIABLE] & _LOW_HALF, high, low, tops)
+            links[true], links[inner] = saved_of_true, saved
 
     def interrupt(self) -> None:
         self._interrupted.value = 1
@@ -183,8 +193,8 @@ class CuddKernel(Kernel):
             library.cuddGarbageCollect(manager, 1)
         return result
 
-    def _nodes_under(self, roots: Sequence[int]) -> NDArray[np.intp]:
-        """The address of every node, in an order that does not depend on the addresses."""
+    def _inner_nodes_under(self, roots: Sequence[int]) -> NDArray[np.intp]:
+        """The address of every node but the constant, in an order that does not depend on the addresses."""
         # CUDD lists the nodes of one root, so the roots hang from a balanced tree of stand-in nodes.
         count = len(roots) + 1
         tree = (c_size_t * (4 * count))()
@@ -203,6 +213,8 @@ class CuddKernel(Kernel):
             raise MemoryError
         try:
             found = _words_at(array, length.value)
-            return found[(found < top) | (found >= top + ctypes.sizeof(tree))]
+            is_real = (found < top) | (found >= top + ctypes.sizeof(tree))
+            inner: NDArray[np.intp] = found[is_real & (found != self.true)]
+            return inner
         finally:
             self._library.free(array)
