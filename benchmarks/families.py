@@ -91,8 +91,11 @@ def constellation(satellites: int, years: int, seed: int = 1) -> Document:
 
 
 def pipeline(stations: int, phases: int, seed: int = 1) -> Document:
-    """Two lines with a cross-tie at each station. Each phase delivers to a station in the far half."""
-    rng = random.Random(seed)
+    """Two lines with a cross-tie at each station. Each phase delivers to a station in the far half.
+
+    A seed gives the same phases, with deliveries at the same shares of the length, at every length.
+    """
+    rng, plan = random.Random(seed), random.Random(f"deliveries {seed}")
     lowest = min(1e-6, 1e-4 / stations)
     components: Document = {}
     blocks: dict[str, str] = {}
@@ -103,14 +106,14 @@ def pipeline(stations: int, phases: int, seed: int = 1) -> Document:
         blocks[f"at_b{n}"] = f"{fed['b']} or tie{n} and {fed['a']}"
 
     def delivery() -> str:
-        target = rng.randrange(stations // 2, stations)
-        return f"at_a{target} {'and' if rng.random() < 0.3 else 'or'} at_b{target}"
+        target = int(stations * (1 + plan.random()) / 2)
+        return f"at_a{target} {'and' if plan.random() < 0.3 else 'or'} at_b{target}"
 
     return {
         "name": "pipeline",
         "components": components,
         "blocks": blocks,
-        "phases": [_phase(rng, number + 1, delivery()) for number in range(phases)],
+        "phases": [_phase(plan, number + 1, delivery()) for number in range(phases)],
     }
 
 

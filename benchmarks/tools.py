@@ -16,7 +16,7 @@ from benchmarks.findings import Findings
 from benchmarks.processes import Run, run
 from benchmarks.setting import Answer
 
-OWN_TIMEOUT = 90.0
+OWN_TIMEOUT = 120.0
 PRECISE = 1e-7
 SIX_DIGITS = 2e-5
 """SCRAM prints no more."""

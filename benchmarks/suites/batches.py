@@ -83,10 +83,10 @@ def _library(findings: Findings, setting: Setting) -> None:
 
 def _jobs(findings: Findings, setting: Setting) -> None:
     """The models are sized so that each takes about a second on this machine."""
-    count, seconds, stations = (2, 0.1, 30) if setting.quick else (12, 1.0, 60)
+    count, seconds, stations = (2, 0.1, 10) if setting.quick else (16, 1.0, 25)
     trial = seconds_afresh(setting, pipeline(stations, 20), 3)
     size = round(stations * min(seconds / trial, 20)) if trial > 0 else stations
-    one, two = _batch_of(setting, "jobs", [pipeline(size, 20, seed) for seed in range(count)], (1, 2))
+    one, two = _batch_of(setting, "jobs", _alike(pipeline(size, 20), count), (1, 2))
     for work, done in (("one job", one), ("two jobs", two)):
         _report(findings, f"{count} pipelines of {3 * size:,} components, {work}", done)
     findings.at_least("Two jobs against one, on models that take a second", one.time / two.time, 1.6, "×")
@@ -94,11 +94,16 @@ def _jobs(findings: Findings, setting: Setting) -> None:
 
 def seconds_afresh(setting: Setting, document: Document, count: int) -> float:
     """What one more model like this adds to a batch: reading, compiling and evaluating, but no start-up."""
-    rng = random.Random(0)
-    documents = [with_rates(document, _other_rates(document, rng)) for _ in range(count)]
+    documents = _alike(document, count)
     name = f"afresh-{document['name']}"
     (one,), (all_,) = _batch_of(setting, f"{name}-1", documents[:1]), _batch_of(setting, name, documents)
     return (all_.time - one.time) / (count - 1)
+
+
+def _alike(document: Document, count: int) -> list[Document]:
+    """Models that differ only in some rates, and so cost the same."""
+    rng = random.Random(0)
+    return [with_rates(document, _other_rates(document, rng)) for _ in range(count)]
 
 
 def _other_rates(document: Document, rng: random.Random) -> dict[str, float]:
