@@ -24,6 +24,7 @@ def compile_diagram(
     bands: Bands | None = None,
     other_orders: Sequence[Sequence[int]] = (),
     keep_bands: bool = False,
+    whole: bool = False,
     kernel: str | None = None,
 ) -> Diagram:
     """The diagram of these roots. The graph is left as it is.
@@ -31,13 +32,16 @@ def compile_diagram(
     `bands` lists variable numbers that belong together, in their order; a band stays inside one piece.
     `other_orders` are orders of all the variable numbers, to be raced beside the engine's own. They may
     part bands, unless `keep_bands` is set: then each band stays adjacent and in its order.
+    A `whole` graph is built as it stands, with no rewrites and no search for modules.
     """
     supervisor = Supervisor(choose_kernel(kernel))
     bands = bands or ()
     orders = [with_whole_bands(order, bands) if keep_bands else order for order in other_orders]
     if (tested := pivot_order(graph, roots)) is not None:
         orders.insert(0, with_whole_bands(tested, bands))
-    graph, roots, modules = isolate_modules(*simplify(graph, roots, bands), bands)
+    modules: set[int] = set()
+    if not whole:
+        graph, roots, modules = isolate_modules(*simplify(graph, roots, bands), bands)
     compilation = _Compilation(graph, Cutter(graph, modules, bands, orders), supervisor)
     for module in sorted(modules):
         checkpoint()

@@ -25,9 +25,12 @@ def isolate_modules(
 
     Variables keep their numbers. Operands of an `and` or `xor` that can form a module are gathered
     under a gate of their own. A module holds every variable that the roots read of each of its bands.
+    A graph without modules is handed back as it is.
     """
     cone = graph.cone(roots)
     cuts = _Cuts(graph, cone, roots, bands or ())
+    if not any(cuts.groups(node) for node in cone):
+        return graph, list(roots), set()
     target = graph.with_same_variables()
     copies = {0: FALSE}
     modules: set[int] = set()

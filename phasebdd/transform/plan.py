@@ -18,6 +18,8 @@ from phasebdd.transform.timeline import Fractions, Timeline
 from phasebdd.transform.workshop import Workshop
 
 _CELLS_AT_ONCE = 4_000_000
+_MOST_NODES_BUILT_WHOLE = 150
+"""So small a graph is built sooner than its modules are found."""
 
 
 def coherent_phases(structures: Structures, checks: Fractions) -> set[str]:
@@ -52,7 +54,8 @@ class Plan:
         readings = reduce_readings(read_mission(structures, self.timeline), self.workshop, reduce)
         self._unrolled, self.outcomes = unroll_outcomes(readings)
         self._roots = list(dict.fromkeys(wanted(self.outcomes)))
-        self._diagram = self.workshop.compile_unrolled(self._unrolled, self._roots)
+        whole = not reduce and len(self._unrolled.graph) <= _MOST_NODES_BUILT_WHOLE
+        self._diagram = self.workshop.compile_unrolled(self._unrolled, self._roots, whole=whole)
 
     @property
     def columns_at_once(self) -> int:

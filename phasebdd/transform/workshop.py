@@ -10,6 +10,7 @@ import numpy as np
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.diagram import Diagram
 from phasebdd.engine.graph import Graph
+from phasebdd.engine.modules import Bands
 from phasebdd.model.laws import Numbers
 from phasebdd.transform.ageing import Ageing
 from phasebdd.transform.lives import Life
@@ -32,20 +33,23 @@ class Workshop:
         """The most numbers that any step of the plan holds for one column."""
 
     def compile(
-        self, graph: Graph, roots: Sequence[int], bands: Sequence[Sequence[int]], *orders: Sequence[int]
+        self, graph: Graph, roots: Sequence[int], bands: Bands, *orders: Sequence[int], whole: bool = False
     ) -> Diagram:
-        diagram = compile_diagram(graph, roots, bands=bands, other_orders=orders, kernel=self._kernel)
+        diagram = compile_diagram(
+            graph, roots, bands=bands, other_orders=orders, whole=whole, kernel=self._kernel
+        )
         self.diagrams.append(diagram)
         self.make_room(len(graph.variables))
         return diagram
 
-    def compile_unrolled(self, unrolled: Unrolled, roots: Sequence[int]) -> Diagram:
+    def compile_unrolled(self, unrolled: Unrolled, roots: Sequence[int], *, whole: bool = False) -> Diagram:
         lengths = [len(chain.variables) for chain in unrolled.chains]
         lasting = sum(length > 1 for length in lengths)
         in_time = (
             0 < lasting <= _MOST_LIVES_FOR_TIME_ORDER and max(lengths) >= _LEAST_STRETCHES_FOR_TIME_ORDER
         )
-        return self.compile(unrolled.graph, roots, unrolled.bands, *([unrolled.latest_first()] * in_time))
+        orders = [unrolled.latest_first()] if in_time else []
+        return self.compile(unrolled.graph, roots, unrolled.bands, *orders, whole=whole)
 
     def make_room(self, width: int) -> None:
         self.width = max(self.width, width)

@@ -6,9 +6,11 @@ from itertools import pairwise
 import pytest
 from hypothesis import given
 
+from phasebdd.engine import race
+from phasebdd.engine.building import Build
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.graph import FALSE, TRUE, Graph
-from phasebdd.engine.orders import entries, pivot_order, with_whole_bands
+from phasebdd.engine.orders import Entry, entries, pivot_order, with_whole_bands
 from phasebdd.engine.outline import Outline
 from phasebdd.engine.pieces import Cutter
 from phasebdd.engine.weighting import Split, weighted_orders
@@ -62,6 +64,28 @@ def test_a_ladder_stays_linear():
             graph.any_of([x, graph.all_of([tie, y])]) for x, y in ((upper, lower), (lower, upper))
         )
     assert nodes_of(graph, [upper, lower]) < 4000
+
+
+def test_a_bad_order_that_joins_late_costs_little(monkeypatch):
+    graph = Graph()
+    variables = [graph.variable() for _ in range(200)]
+    pairs = [graph.parity(pair) for pair in zip(variables[:100], variables[100:], strict=True)]
+    roots = [graph.all_of(pairs), *(graph.at_least(n, pairs[: 100 - n]) for n in range(20, 50))]
+    bad, good = list(range(200)), [number for n in range(100) for number in (n, n + 100)]
+    late = [Entry(0, lambda: [good]), Entry(500_000, lambda: [bad])]
+    monkeypatch.setattr(race, "entries", lambda piece: late)
+    allowances = {}
+    advance = Build.advance
+
+    def recorded(build, allowance):
+        allowances[tuple(build.order)] = allowance
+        return advance(build, allowance)
+
+    monkeypatch.setattr(Build, "advance", recorded)
+    monkeypatch.setattr(race, "OPERATION_COST", 0)
+    monkeypatch.setattr(race, "_FORESIGHT", 1)
+    compile_diagram(graph, roots, whole=True)
+    assert allowances[tuple(bad)] < allowances[tuple(good)] / 10
 
 
 def test_a_given_order_is_raced():
