@@ -19,6 +19,8 @@ UNEVEN = "The moments at which phases start and end are drawn equally far apart.
 _LEAST_VISIBLE_SHARE = 0.0125
 _MOST_EVEN_STRETCHES = 40
 _ROUNDING = 1e-12
+_MARGIN = 20
+_MOST_LETTERS_CENTRED_AT_END = 5
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class TimeAxis:
             return [(self.share(time), number(time)) for time in times]
         labels = [(self.share(time), number(time)) for time in self.moments]
         room = max(len(label) for _, label in labels) + 1
+        room += max(len(labels[-1][1]) - _MOST_LETTERS_CENTRED_AT_END, 0) // 2
         return labels[:: room * (len(labels) - 1) // letters + 1]
 
     def title(self, unit: str) -> str:
@@ -70,8 +73,15 @@ class TimeAxis:
     def labels(self, y: float, unit: str) -> str:
         """The ticks as SVG, for a wide screen and for a narrow one."""
         ticks = (
-            text(percent(place), y + 14, label, f"tick {screen}")
+            _tick_label(place, y + 14, label, f"tick {screen}")
             for screen, letters in LETTERS_ACROSS.items()
             for place, label in self.ticks(letters)
         )
         return "".join(ticks) + text("100%", y + 33, self.title(unit), "tick", "end")
+
+
+def _tick_label(place: float, y: float, label: str, style: str) -> str:
+    """Centred on its tick, unless in a wide font it would then outrun the margin beside the axis."""
+    if place == 1 and len(label) > _MOST_LETTERS_CENTRED_AT_END:
+        return text("100%", y, label, style, "end", dx=_MARGIN)
+    return text(percent(place), y, label, style)
