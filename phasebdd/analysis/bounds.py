@@ -6,22 +6,27 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from phasebdd.analysis.compiled import compile_mission
 from phasebdd.analysis.result import Bounds, Result
 from phasebdd.analysis.warnings import model_warnings
 from phasebdd.engine.bounding import Bounder
-from phasebdd.engine.bounding_search import attempt
 from phasebdd.engine.bounding_windows import Windows, regroup
+from phasebdd.engine.effort import attempt, effort_left
 from phasebdd.errors import LimitError
-from phasebdd.limits import current_budget, limited
+from phasebdd.limits import checkpoint, current_budget, limited
 from phasebdd.model.mission import Mission
 from phasebdd.transform.equivalent import EquivalentSystem, equivalent_system
 
 DEFAULT_SECONDS = 30.0
 _USABLE_SHARE = 0.95
-_SHORT_SECONDS = 3.0
+_FIRST_EFFORT = 200_000.0
+_EFFORT_GROWTH = 3
+_LEAST_EFFORT_SHARED = 750_000
+# What each way of bounding gets, as a share of the exact diagram's effort in the same round.
+_SHARE_IN_ONE_PHASE, _SHARE_OVER_PHASES = 2.0, 0.3
+_MOST_ROUNDS = 20
 _ROUNDING = 1e-9
 """Relative. Each probability is a sum of products, which errs by less over millions of variables."""
 _UNDERFLOW = 1e-290
@@ -41,12 +46,9 @@ def bound_unreliability(mission: Mission) -> Result:
             budget.progress(min(int(100 * (time.monotonic() - start) / seconds), 100), 100)
 
     search = _Search(mission)
-    with limited(progress=show_time_spent):
-        for stage, share in search.stages(seconds):
-            left = start + share * seconds - time.monotonic()
-            if not search.has_met and left > 0:
-                with attempt(left):
-                    stage()
+    left = max(start + seconds - time.monotonic(), 1e-9)
+    with suppress(LimitError), limited(timeout=left, progress=show_time_spent):
+        search.run()
     bounds = _rounded_outward(search.lower, search.upper)
     if not search.has_met:
         warnings.append(
@@ -69,23 +71,35 @@ class _Search:
     def __init__(self, mission: Mission) -> None:
         self.lower, self.upper = 0.0, 1.0
         self._mission = mission
+        self._may_fit = True
+        """False once the exact diagram has met a limit that more effort cannot lift."""
 
     @property
     def has_met(self) -> bool:
         return self.upper <= self.lower * (1 + _ROUNDING)
 
-    def stages(self, seconds: float) -> list[tuple[Callable[[], None], float]]:
-        """What to try, each until a share of the time is gone. One that ends early leaves it to the next."""
-        solve, weaken = self._solve, lambda: self._narrow(self._bounder)
-        across, along = lambda: self._narrow(self._by_subsystem), lambda: self._narrow(self._by_phase)
-        if len(self._mission.phases) == 1:
-            short = [(solve, 0.3), (weaken, 1.0)]
-            long = [(solve, 0.07), (weaken, 0.22), (solve, 0.78), (weaken, 1.0)]
-        else:
-            short = [(solve, 0.35), (across, 0.55), (along, 0.75), (weaken, 1.0)]
-            first = [(solve, 0.1), (across, 0.17), (along, 0.24), (solve, 0.65)]
-            long = [*first, (across, 0.7), (along, 0.78), (weaken, 1.0)]
-        return short if seconds < _SHORT_SECONDS else long
+    def run(self) -> None:
+        """Take turns with growing effort. The clock has no say, so more time only adds to the work."""
+        ways: list[Callable[[], Windows | Bounder]] = [lambda: self._bounder]
+        effort, share = _FIRST_EFFORT, _SHARE_IN_ONE_PHASE
+        if len(self._mission.phases) > 1:
+            ways, share = [lambda: self._by_subsystem, lambda: self._by_phase, *ways], _SHARE_OVER_PHASES
+        for _ in range(_MOST_ROUNDS):
+            if self._may_fit:
+                # A large model costs more than was allowed before its first node is made.
+                effort = max(effort, self._try(self._solve, effort))
+            for way in ways:
+                self._try(partial(self._narrow, way), share * max(effort, _LEAST_EFFORT_SHARED))
+            effort *= _EFFORT_GROWTH
+
+    def _try(self, stage: Callable[[], None], effort: float) -> float:
+        """The effort that the stage took."""
+        if self.has_met:
+            return 0
+        checkpoint()
+        with attempt(effort) as account:
+            stage()
+        return account.spent
 
     @cached_property
     def _system(self) -> EquivalentSystem:
@@ -112,9 +126,13 @@ class _Search:
         return Bounder(system.graph, system.outcomes.mission ^ 1, *system.probabilities(), system.bands)
 
     def _solve(self) -> None:
-        self.lower = self.upper = float(compile_mission(self._mission).evaluate().unreliability)
+        try:
+            self.lower = self.upper = float(compile_mission(self._mission).evaluate().unreliability)
+        finally:
+            self._may_fit = effort_left() <= 0
 
-    def _narrow(self, way: Windows | Bounder) -> None:
+    def _narrow(self, prepare: Callable[[], Windows | Bounder]) -> None:
+        way = prepare()
         try:
             way.narrow()
         finally:

@@ -12,14 +12,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasebdd.engine.bounding_circuit import Circuit
-from phasebdd.engine.bounding_search import EASY_TANGLE, FIRST_EFFORT, Search, Side, attempt
+from phasebdd.engine.bounding_search import EASY_TANGLE, FIRST_EFFORT, Search, Side
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.diagram import Table
+from phasebdd.engine.effort import attempt, check_effort, effort_left
 from phasebdd.engine.graph import Graph
 from phasebdd.engine.modules import Bands, isolate_modules
 from phasebdd.engine.simplify import simplify
 from phasebdd.engine.traversal import probabilities
-from phasebdd.limits import checkpoint, current_budget
+from phasebdd.limits import checkpoint
 
 _EFFORT_GROWTH = 3
 _DOMINANT_SHARE = 0.8
@@ -66,16 +67,16 @@ class Bounder:
         return lower, upper
 
     def narrow(self) -> None:
-        """Work until the bounds meet. Raises `LimitError` when the budget ends first; may be called again."""
-        budget = current_budget()
+        """Work until the bounds meet. Raises `LimitError` when the effort ends first; may be called again."""
         try:
             for part in self._parts:
                 self._prepare(part)
             while work := self._most_promising():
-                budget.check()
+                checkpoint()
+                check_effort()
                 search, side = work
                 # The last two climbs share what is left, so that both bounds gain.
-                side.effort = min(side.effort, max(budget.seconds_left() / 2, side.effort / _EFFORT_GROWTH))
+                side.effort = min(side.effort, max(effort_left() / 2, side.effort / _EFFORT_GROWTH))
                 search.climb(side)
                 side.effort *= _EFFORT_GROWTH
                 self._propagate()
@@ -106,6 +107,7 @@ class Bounder:
             search.solve()
             return None
         checkpoint()
+        check_effort()
         causes = search.survey.causes
         numbers = {leaf: search.circuit.variable(leaf) for leaf in causes}
         leaves = [

@@ -10,21 +10,29 @@ from numpy.typing import NDArray
 
 from phasebdd.engine.bounding_circuit import Circuit
 from phasebdd.engine.diagram import Table
+from phasebdd.engine.effort import charge
 from phasebdd.limits import checkpoint, current_budget
 
 Bits: TypeAlias = NDArray[np.uint64]
 """One truth value for each sample, 64 to a word."""
 
-_WORDS_PER_SECOND = 1_500_000
-"""Over all the literals of a circuit."""
+_WORDS_PER_NODE = 1.5
+"""Of effort, over all the literals of a circuit."""
+_EFFORT_PER_LITERAL, _EFFORT_PER_WORD = 8, 0.005
+"""Of one pass over a circuit."""
+_PASSES_PER_DRAW = 4
 _FEWEST_HITS = 40
 _ROUNDS = 2
 
 
-def affordable_words(circuit: Circuit, seconds: float) -> int:
+def affordable_words(circuit: Circuit, effort: float) -> int:
     """As many words of samples as suit that effort and the memory left."""
-    in_all = min(_WORDS_PER_SECOND * seconds, current_budget().bytes_left() / 200)
+    in_all = min(_WORDS_PER_NODE * effort, current_budget().bytes_left() / 200)
     return int(min(max(in_all / (len(circuit.shares) + 1), 4), 1 << 13))
+
+
+def _effort_of_pass(circuit: Circuit, words: int) -> float:
+    return (len(circuit.shares) + 1) * (_EFFORT_PER_LITERAL + _EFFORT_PER_WORD * words)
 
 
 class Samples:
@@ -36,6 +44,7 @@ class Samples:
     """
 
     def __init__(self, circuit: Circuit, chances: Table, tilts: Mapping[int, float], words: int) -> None:
+        charge(_PASSES_PER_DRAW * _effort_of_pass(circuit, words))
         size = 64 * words
         rng = np.random.default_rng(words)
         log_weights = np.zeros(size)
@@ -67,6 +76,7 @@ class Samples:
 
     def misses(self, circuit: Circuit) -> dict[int, Bits]:
         """Where each literal of the circuit is false."""
+        charge(_effort_of_pass(circuit, len(self.weights)))
         never = np.zeros(len(self.weights), np.uint64)
         false = {0: ~never, 1: never}
         for leaf in circuit.leaves:
@@ -82,6 +92,7 @@ class Samples:
 
         Also where that is so of each leaf. Only one path at a time is traced, so both are estimates.
         """
+        charge(2 * _effort_of_pass(circuit, len(self.weights)))
         decides = {circuit.root: false[circuit.root]}
         chances = {}
         for literal, (minimum, operands) in reversed(circuit.gates.items()):

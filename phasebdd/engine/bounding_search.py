@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,24 +14,13 @@ from phasebdd.engine.bounding_ranges import root_ranges
 from phasebdd.engine.bounding_samples import Survey, affordable_words
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.diagram import Diagram, Table
+from phasebdd.engine.effort import attempt, effort_left, effort_spent
 from phasebdd.engine.modules import Bands
-from phasebdd.errors import LimitError
-from phasebdd.limits import current_budget, limited
 
 EASY_TANGLE = 50.0
-FIRST_EFFORT = 0.15
-"""In seconds."""
+FIRST_EFFORT = 150_000
+"""In nodes."""
 _DESCENT_SHARE = 0.3
-_SPARE_MEMORY_SHARE = 0.3
-
-
-@contextmanager
-def attempt(seconds: float) -> Iterator[None]:
-    """Give up on the block after these seconds, or early enough to leave memory for what follows."""
-    budget = current_budget()
-    max_memory = budget.max_memory - int(_SPARE_MEMORY_SHARE * max(budget.bytes_left(), 0))
-    with suppress(LimitError), limited(timeout=max(seconds, 1e-6), max_memory=max_memory):
-        yield
 
 
 @dataclass
@@ -47,7 +33,7 @@ class Side:
     most: float = 1.0
     least_of_negation: float = 0.0
     effort: float = FIRST_EFFORT
-    """The seconds for the next climb."""
+    """The nodes for the next climb."""
     reach: float = EASY_TANGLE
     """The tangle of the hardest rung that was solved."""
     best: Diagram | None = None
@@ -92,10 +78,10 @@ class Search:
         with attempt(side.effort * (1 - _DESCENT_SHARE)):
             for rung in reversed(rungs[1:]):
                 if rung.tangle >= worthwhile:
-                    start = time.monotonic()
+                    start = effort_spent()
                     self._offer(side, self._compile(rung, side.sign))
                     side.reach = max(side.reach, rung.tangle)
-                    is_quick = 20 * (time.monotonic() - start) < current_budget().seconds_left()
+                    is_quick = 20 * (effort_spent() - start) < effort_left()
                     worthwhile = rung.tangle * (1.4 if is_quick else 1.1)
             self.solve()
 
@@ -112,16 +98,16 @@ class Search:
 
     def _descend(self, side: Side) -> list[Circuit]:
         """The rungs down to one within reach, as close together as their share of the effort allows."""
-        deadline = time.monotonic() + side.effort * _DESCENT_SHARE
+        end = effort_spent() + side.effort * _DESCENT_SHARE
         self.survey.redraw(affordable_words(side.circuit, side.effort))
         ladder = Ladder(side.circuit, self.survey)
         lowest = 0.8 * side.reach
         share = min(FIRST_EFFORT / side.effort, 0.5)
         while ladder.rungs[-1].tangle > lowest:
-            start = time.monotonic()
-            if not ladder.lengthen(share, hurry=start > deadline):
+            start = effort_spent()
+            if not ladder.lengthen(share, hurry=start > end):
                 break
-            now = time.monotonic()
-            steps = max((deadline - now) / max(now - start, 1e-6), 2)
+            now = effort_spent()
+            steps = max((end - now) / max(now - start, 1), 2)
             share = float(np.clip(math.log(max(ladder.rungs[-1].tangle / lowest, 1)) / steps, 0.02, 0.6))
         return ladder.rungs

@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator
 from itertools import pairwise
 from typing import TypeAlias
 
+from phasebdd.engine.effort import charge
 from phasebdd.engine.graph import AND, PIVOT, VOTE
 from phasebdd.engine.kernels.interface import Kernel, OverBudget
 from phasebdd.engine.pieces import Piece
@@ -36,9 +37,15 @@ class Build:
 
     def advance(self, allowance: int) -> bool:
         """Go on until the build has cost this many nodes in all. True when the roots are built."""
-        self.allowance = allowance
+        before, self.allowance = self.allowance, allowance
         self.kernel.allowance = allowance - OPERATION_COST * len(self.costs)
-        return next(self._work, True) is True
+        is_built = False
+        try:
+            is_built = next(self._work, True) is True
+        finally:
+            cost = self.kernel.spent + OPERATION_COST * len(self.costs) if is_built else allowance
+            charge(max(cost - before, 0))
+        return is_built
 
     def stop(self) -> None:
         """Let go of the paused work, which would otherwise wait for the collector of cycles."""

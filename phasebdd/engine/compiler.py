@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from phasebdd.engine.assembly import Assembly, Placed
 from phasebdd.engine.diagram import Diagram
+from phasebdd.engine.effort import charge
 from phasebdd.engine.graph import AND, FALSE, TRUE, XOR, Graph
 from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.engine.kernels.supervision import Supervisor
@@ -15,6 +16,9 @@ from phasebdd.engine.pieces import Cutter
 from phasebdd.engine.race import race
 from phasebdd.engine.simplify import simplify
 from phasebdd.limits import checkpoint
+
+_EFFORT_PER_GATE = 25
+"""Of the work before and after the race."""
 
 
 def compile_diagram(
@@ -84,6 +88,7 @@ class _Compilation:
 
     def _build(self, roots: Sequence[int], module: int | None = None) -> list[Placed]:
         piece = self._cutter.cut(roots, module, self._constants)
+        charge(_EFFORT_PER_GATE * len(piece.kinds))
         exported, order = race(piece, self._supervisor)
         # No node tests the level of a constant.
         tests = [self._placed.get(piece.leaves[number], Placed(FALSE, 0)) for number in order]

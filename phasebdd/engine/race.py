@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 from phasebdd.engine.building import OPERATION_COST, Build
+from phasebdd.engine.effort import charge, check_effort
 from phasebdd.engine.kernels.interface import Exported, OutOfRoom
 from phasebdd.engine.kernels.supervision import Supervisor
 from phasebdd.engine.orders import entries
@@ -98,6 +99,7 @@ class _Race:
         done, gates = self._supervisor.progress
         likely_cost = self._budget * min(gates / max(done, 1), _FORESIGHT)
         while self._waiting and self._waiting[0].cost <= likely_cost:
+            charge(self._waiting[0].cost)
             for order in self._waiting.pop(0).orders():
                 if all(order != build.order for build in self._builds):
                     self._enter(order)
@@ -122,6 +124,7 @@ class _Race:
     def _advance(self, place: int, allowance: int) -> Built | None:
         supervisor, build = self._supervisor, self._builds[place]
         self._granted[place] = allowance
+        check_effort()
         while build.allowance < allowance:
             try:
                 if build.advance(allowance):

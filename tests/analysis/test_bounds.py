@@ -1,10 +1,11 @@
 import json
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
 
 import phasebdd
-from benchmarks.families import spacecraft
+from benchmarks.families import constellation, spacecraft
 from benchmarks.references import reference
 from phasebdd.analysis import bounds
 from phasebdd.engine.bounding_search import Search
@@ -45,6 +46,32 @@ def test_a_limit_ends_the_work_and_raises_nothing(limit):
     result = phasebdd.evaluate(phasebdd.Mission.from_dict(spacecraft(20, 10)), method="bounds", **limit)
     assert (result.bounds.lower, result.bounds.upper) == (0, 1)
     assert "not finished" in result.warnings[-1]
+
+
+def test_the_time_allowed_has_no_say_in_the_steps_and_more_steps_narrow_the_bounds(monkeypatch):
+    document = constellation(40, 6)
+    for number, component in enumerate(document["components"].values()):
+        component["rate"] *= 1 + number / 40
+    mission = phasebdd.Mission.from_dict(document)
+    monkeypatch.setattr(bounds, "_FIRST_EFFORT", 10_000)
+    monkeypatch.setattr(bounds, "_LEAST_EFFORT_SHARED", 0)
+
+    def after(rounds, timeout):
+        monkeypatch.setattr(bounds, "_MOST_ROUNDS", rounds)
+        return phasebdd.evaluate(mission, method="bounds", timeout=timeout).bounds
+
+    early, late = after(2, 600), after(3, 600)
+    assert after(3, 60_000) == late
+    assert early.lower <= late.lower < phasebdd.evaluate(mission).unreliability < late.upper <= early.upper
+    assert 1e-6 * late.upper < late.upper - late.lower < early.upper - early.lower
+
+
+@needs_shared
+def test_the_bounds_of_runs_that_the_clock_ends_are_nested():
+    mission = phasebdd.load(ARALIA / "nus9601.xml")
+    runs = [phasebdd.evaluate(mission, method="bounds", timeout=seconds).bounds for seconds in (1, 2, 3)]
+    by_gap = sorted(runs, key=lambda found: (found.lower - found.upper, found.lower))
+    assert all(wide.lower <= close.lower <= close.upper <= wide.upper for wide, close in pairwise(by_gap))
 
 
 @needs_shared

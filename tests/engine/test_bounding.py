@@ -14,6 +14,7 @@ from phasebdd.engine.bounding_samples import Survey
 from phasebdd.engine.bounding_search import Search
 from phasebdd.engine.bounding_windows import Windows, regroup
 from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.effort import attempt
 from phasebdd.engine.graph import Graph
 from phasebdd.errors import LimitError
 from tests.engine.graphs import enumerated, random_case, truth_tables
@@ -101,7 +102,7 @@ def test_ranges_enclose_every_choice_of_chances(seed):
 
 
 class SmallKernel:
-    """Lets a search finish only slightly tangled circuits, and only so many. No time passes."""
+    """Lets a search finish only slightly tangled circuits, and only so many."""
 
     def __init__(self, monkeypatch):
         self.tangle, self.climbs = 0, 0
@@ -118,12 +119,11 @@ class SmallKernel:
                 raise LimitError("no more climbs")
             climb(search, side)
 
-        monkeypatch.setattr("time.monotonic", lambda: 0.0)
         monkeypatch.setattr(Search, "_compile", compile_small)
         monkeypatch.setattr(Search, "climb", climb_seldom)
         monkeypatch.setattr(bounding, "EASY_TANGLE", 1)
         monkeypatch.setattr(bounding_search, "EASY_TANGLE", 1)
-        monkeypatch.setattr(bounding_search, "affordable_words", lambda circuit, seconds: 8)
+        monkeypatch.setattr(bounding_search, "affordable_words", lambda circuit, effort: 8)
 
 
 def test_bounds_enclose_the_chance_narrow_and_close(monkeypatch):
@@ -136,7 +136,7 @@ def test_bounds_enclose_the_chance_narrow_and_close(monkeypatch):
         exact = enumerated(graph, [root], p, q)[0, 0]
         bounder, before = Bounder(graph, root, p, q), (0, 1)
         for kernel.tangle, kernel.climbs in ((2, 4), (8, 6), (16, 6), (np.inf, 1000)):
-            with bounding_search.attempt(np.inf):
+            with attempt(np.inf):
                 bounder.narrow()
             lower, upper = bounder.bounds
             assert_encloses((lower, upper), exact)
