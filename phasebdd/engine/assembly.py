@@ -16,6 +16,7 @@ _LONGEST_CHAIN = 8
 """A wider gate becomes a tree of pieces, so that a traversal takes few steps."""
 _FEW_NODES = 100
 """Up to here plain Python is faster than NumPy."""
+_ROWS = ("test", "high", "low", "piece", "level", "step")
 
 
 class Placed(NamedTuple):
@@ -36,8 +37,8 @@ class Assembly:
         self._first_node = 2 + 2 * variables
         self._next_literal = self._first_node
         self._pieces = 0
-        self._rows: list[list[Indices]] = [[] for _ in range(6)]
-        """The nodes' test, high, low, piece, level and step, each in blocks."""
+        self._rows: dict[str, list[Indices]] = {name: [] for name in _ROWS}
+        """Six numbers for each node, with each row in blocks."""
         self._loose: list[int] = []
         """The same six numbers for each node that is in no block yet."""
 
@@ -79,7 +80,7 @@ class Assembly:
     def finish(self, kernel: str, roots: Sequence[Placed]) -> Diagram:
         """The diagram, with its nodes sorted by step and the last piece numbered 0."""
         self._close_loose()
-        order, counts = _order_and_counts(self._pop_row())
+        order, counts = _order_and_counts(self._pop_row("step"))
         renamed = np.arange(self._next_literal)
         plain, negated = renamed[self._first_node :: 2], renamed[self._first_node + 1 :: 2]
         plain[order] = plain.copy()
@@ -87,19 +88,19 @@ class Assembly:
         return Diagram(
             kernel=kernel,
             variables=self._variables,
-            level=self._pop_row()[order],
-            piece=self._pieces - self._pop_row()[order],
-            low=renamed[self._pop_row()[order]],
-            high=renamed[self._pop_row()[order]],
-            test=renamed[self._pop_row()[order]],
+            test=renamed[self._pop_row("test")[order]],
+            high=renamed[self._pop_row("high")[order]],
+            low=renamed[self._pop_row("low")[order]],
+            piece=self._pieces - self._pop_row("piece")[order],
+            level=self._pop_row("level")[order],
             steps=np.concatenate(([0], counts[counts > 0].cumsum())),
             roots=renamed[[root.literal for root in roots]],
         )
 
-    def _pop_row(self) -> Indices:
-        """The last of the rows that are left. Each goes as soon as it is used, which keeps the peak low."""
+    def _pop_row(self, name: str) -> Indices:
+        """A row goes as soon as it is used, which keeps the peak of memory low."""
         checkpoint()
-        blocks = self._rows.pop()
+        blocks = self._rows.pop(name)
         return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
 
     def _add_chain(self, kind: int, operands: list[Placed]) -> Placed:
@@ -131,12 +132,12 @@ class Assembly:
         checkpoint()
 
     def _close_loose(self) -> None:
-        if self._loose or not self._rows[0]:
+        if self._loose or not self._rows["test"]:
             self._extend_rows(np.array(self._loose, dtype=np.intp).reshape(-1, 6).T)
             self._loose = []
 
     def _extend_rows(self, blocks: Iterable[Indices]) -> None:
-        for row, block in zip(self._rows, blocks, strict=True):
+        for row, block in zip(self._rows.values(), blocks, strict=True):
             row.append(block)
 
 
