@@ -12,13 +12,13 @@ from phasebdd.version import __version__
 
 if TYPE_CHECKING:
     from phasebdd.analysis.compiled import CompiledMission
-    from phasebdd.analysis.curve import Curve, curve
-    from phasebdd.analysis.cutsets import CutSets, cut_sets
-    from phasebdd.analysis.formula import Formula, formula
-    from phasebdd.analysis.importance import Importance, importance
-    from phasebdd.analysis.result import Result
-    from phasebdd.analysis.sweep import Sweep, sweep
-    from phasebdd.analysis.uncertainty import Uncertainty, uncertainty
+    from phasebdd.analysis.cutsets.minimal import CutSets, cut_sets
+    from phasebdd.analysis.formula.expressions import Formula, formula
+    from phasebdd.analysis.importance.ranking import Importance, importance
+    from phasebdd.analysis.results.result import Result
+    from phasebdd.analysis.studies.curve import Curve, curve
+    from phasebdd.analysis.studies.sweep import Sweep, sweep
+    from phasebdd.analysis.studies.uncertainty import Uncertainty, uncertainty
     from phasebdd.batch.running import BatchResult, evaluate_batch
     from phasebdd.classical.comparison import Comparison, compare
     from phasebdd.errors import Fault, LimitError, Location, ModelError, PhaseBDDError
@@ -42,19 +42,19 @@ if TYPE_CHECKING:
         Structure,
         Weibull,
     )
-    from phasebdd.model.values import Calculation, Distribution, Parameter
+    from phasebdd.model.numbers.values import Calculation, Distribution, Parameter
     from phasebdd.report.export import export
     from phasebdd.report.page import write_report
 
 _HOMES = {
     "analysis.compiled": ("CompiledMission",),
-    "analysis.curve": ("Curve", "curve"),
-    "analysis.cutsets": ("CutSets", "cut_sets"),
-    "analysis.formula": ("Formula", "formula"),
-    "analysis.importance": ("Importance", "importance"),
-    "analysis.result": ("Result",),
-    "analysis.sweep": ("Sweep", "sweep"),
-    "analysis.uncertainty": ("Uncertainty", "uncertainty"),
+    "analysis.studies.curve": ("Curve", "curve"),
+    "analysis.cutsets.minimal": ("CutSets", "cut_sets"),
+    "analysis.formula.expressions": ("Formula", "formula"),
+    "analysis.importance.ranking": ("Importance", "importance"),
+    "analysis.results.result": ("Result",),
+    "analysis.studies.sweep": ("Sweep", "sweep"),
+    "analysis.studies.uncertainty": ("Uncertainty", "uncertainty"),
     "batch.running": ("BatchResult", "evaluate_batch"),
     "classical.comparison": ("Comparison", "compare"),
     "errors": ("Fault", "LimitError", "Location", "ModelError", "PhaseBDDError"),
@@ -78,7 +78,7 @@ _HOMES = {
         "Structure",
         "Weibull",
     ),
-    "model.values": ("Calculation", "Distribution", "Parameter"),
+    "model.numbers.values": ("Calculation", "Distribution", "Parameter"),
     "report.export": ("export",),
     "report.page": ("write_report",),
 }

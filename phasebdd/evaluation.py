@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from phasebdd.analysis.compiled import CompiledMission, compile_mission
-from phasebdd.analysis.result import Result
+from phasebdd.analysis.results.result import Result
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.limits import limited
 from phasebdd.model.mission import Mission, expect_mission
@@ -38,13 +38,13 @@ def evaluate(
     check_options(method=method, immediate_abort=immediate_abort, samples=samples, seed=seed, kernel=kernel)
     with limited(timeout=timeout, max_memory=max_memory):
         if immediate_abort:
-            from phasebdd.analysis.immediate_abort import evaluate_immediate_abort
+            from phasebdd.analysis.crew.immediate_abort import evaluate_immediate_abort
 
             return evaluate_immediate_abort(mission, kernel=kernel)
         if method == "bdd":
             return compile_mission(mission, kernel=kernel).evaluate()
         if method == "simulation":
-            from phasebdd.classical.simulation import simulate
+            from phasebdd.classical.simulation.estimates import simulate
 
             return simulate(mission, samples=samples, seed=seed)
         return _by_other_method(mission, method)

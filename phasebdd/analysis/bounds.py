@@ -9,10 +9,10 @@ from contextlib import suppress
 from functools import cached_property, partial
 
 from phasebdd.analysis.compiled import compile_mission
-from phasebdd.analysis.result import Bounds, Result
-from phasebdd.analysis.warnings import model_warnings
-from phasebdd.engine.bounding import Bounder
-from phasebdd.engine.bounding_windows import Windows, regroup
+from phasebdd.analysis.results.result import Bounds, Result
+from phasebdd.analysis.results.warnings import model_warnings
+from phasebdd.engine.bounds.bounding import Bounder
+from phasebdd.engine.bounds.windows import Windows, regroup
 from phasebdd.engine.effort import attempt, effort_left
 from phasebdd.errors import LimitError
 from phasebdd.limits import checkpoint, current_budget, limited
@@ -112,18 +112,20 @@ class _Search:
     @cached_property
     def _by_phase(self) -> Windows:
         system = self._system
-        return Windows(system.graph, self._holds, *system.probabilities(), system.bands)
+        return Windows(system.graph, self._holds, *system.probabilities(), system.variable_groups)
 
     @cached_property
     def _by_subsystem(self) -> Windows:
         system = self._system
-        groups = regroup(system.graph, self._holds, system.bands)
-        return Windows(system.graph, groups, *system.probabilities(), system.bands)
+        groups = regroup(system.graph, self._holds, system.variable_groups)
+        return Windows(system.graph, groups, *system.probabilities(), system.variable_groups)
 
     @cached_property
     def _bounder(self) -> Bounder:
         system = self._system
-        return Bounder(system.graph, system.outcomes.mission ^ 1, *system.probabilities(), system.bands)
+        return Bounder(
+            system.graph, system.outcomes.mission ^ 1, *system.probabilities(), system.variable_groups
+        )
 
     def _solve(self) -> None:
         try:

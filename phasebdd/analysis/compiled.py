@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phasebdd.analysis.measures import Measures, wanted_roots
-from phasebdd.analysis.result import DiagramSize, Result, map_numbers
-from phasebdd.analysis.warnings import model_warnings
-from phasebdd.engine.diagram import Indices
+from phasebdd.analysis.results.measures import Measures, wanted_roots
+from phasebdd.analysis.results.result import DiagramSize, Result, map_numbers
+from phasebdd.analysis.results.warnings import model_warnings
+from phasebdd.engine.bdd.diagram import Indices
 from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint, limited
 from phasebdd.model.changes import (
@@ -23,11 +23,11 @@ from phasebdd.model.changes import (
     with_changes,
     with_unchecked_changes,
 )
-from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission
-from phasebdd.model.resolving import resolve
-from phasebdd.model.validation import check_keys
-from phasebdd.model.values import Array, Number
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.numbers.resolving import resolve
+from phasebdd.model.numbers.values import Array, Number
+from phasebdd.model.validation.settling import check_keys
 from phasebdd.transform.plan import Plan
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Fractions
@@ -151,7 +151,7 @@ class CompiledMission:
 
     def _solve(self, plan: Plan, numbers: Numbers) -> Result:
         result = Measures(self.mission, numbers, plan.outcomes, *plan.solve(numbers)).result()
-        diagrams = plan.workshop.diagrams
+        diagrams = plan.context.diagrams
         kernel = max(diagrams, key=lambda diagram: diagram.nodes).kernel
         size = DiagramSize(kernel, sum(d.variables for d in diagrams), sum(d.nodes for d in diagrams))
         return replace(

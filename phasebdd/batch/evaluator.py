@@ -10,16 +10,16 @@ import numpy as np
 
 from phasebdd import limits
 from phasebdd.analysis.compiled import CompiledMission, compile_mission
-from phasebdd.analysis.result import Result, map_numbers
+from phasebdd.analysis.results.result import Result, map_numbers
 from phasebdd.batch.settings import with_settings
 from phasebdd.batch.sources import CarriedFiles, Lacking, digests
-from phasebdd.batch.supervision import hard_timeout
 from phasebdd.batch.tasks import Outcome, Row, Task, digest_of
+from phasebdd.batch.workers.supervision import hard_timeout
 from phasebdd.errors import ModelError, PhaseBDDError
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.files import Files
 from phasebdd.formats.loading import load_from
-from phasebdd.formats.native import NATIVE, format_of, read_native
+from phasebdd.formats.native.file import NATIVE, format_of, read_native
 from phasebdd.model.changes import changes_structure, with_changes
 from phasebdd.model.mission import Mission
 from phasebdd.version import __version__

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from phasebdd.analysis.figures import figures_of
+from phasebdd.analysis.results.figures import figures_of
 from phasebdd.batch.tasks import Row
 from phasebdd.errors import ModelError
-from phasebdd.formats.cells import Cell, csv_line
+from phasebdd.formats.tables.csv_cells import Cell, csv_line
 
 Rows = Callable[[], Iterable[Row]]
 """Goes through the rows afresh each time, as a table needs its columns before its first row."""

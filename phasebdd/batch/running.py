@@ -13,15 +13,15 @@ from pathlib import Path
 from typing import TypeAlias
 
 from phasebdd import limits
-from phasebdd.analysis.requirements import Requirement, parse_requirement
+from phasebdd.analysis.results.requirements import Requirement, parse_requirement
 from phasebdd.batch.discovery import find_models, identity_of, is_fault_tree
 from phasebdd.batch.entries import Entry, Work
 from phasebdd.batch.fingerprints import has_fingerprints, provenance, records_in
 from phasebdd.batch.journal import Journal, Record, journal_path, open_journal
 from phasebdd.batch.outputs import check_output, write_rows
-from phasebdd.batch.pools import open_pool
 from phasebdd.batch.sources import digest, read_source
 from phasebdd.batch.tasks import Options, Row
+from phasebdd.batch.workers.pools import open_pool
 from phasebdd.errors import ModelError
 from phasebdd.formats.output import whole_file
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from phasebdd.errors import ModelError
 from phasebdd.model.changes import find_parameter, value_at, with_changes
 from phasebdd.model.mission import KeyPath, Mission
-from phasebdd.model.quantities import Quantity, called, parse_quantity
-from phasebdd.model.ranges import key_of
+from phasebdd.model.numbers.quantities import Quantity, called, parse_quantity
+from phasebdd.model.numbers.ranges import key_of
 
 
 def read_value(mission: Mission, keys: KeyPath, text: str) -> float:

@@ -45,7 +45,7 @@ class Options:
         with limits.limited(timeout=self.timeout, max_memory=self.max_memory):
             # The defaults are spared the import of NumPy.
             if self.method_arguments() != Options().method_arguments():
-                from phasebdd.classical.simulation import sampling
+                from phasebdd.classical.simulation.estimates import sampling
                 from phasebdd.engine.kernels.choice import choose_kernel
                 from phasebdd.evaluation import check_options
 

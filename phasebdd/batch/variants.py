@@ -12,14 +12,14 @@ from phasebdd.batch.tasks import Options, Task
 from phasebdd.errors import Fault, ModelError
 from phasebdd.formats.files import Files
 from phasebdd.formats.loading import load_from
-from phasebdd.formats.table_cells import Row
-from phasebdd.formats.table_numbers import Quantities
-from phasebdd.formats.tables import Table, read_table
+from phasebdd.formats.tables.numbers import Quantities
+from phasebdd.formats.tables.reading import Table, read_table
+from phasebdd.formats.tables.rows import Row
 from phasebdd.limits import checkpoint
 from phasebdd.model.changes import changes_structure, find_parameter, parameter_paths
 from phasebdd.model.mission import KeyPath, Mission
-from phasebdd.model.quantities import read_unit
-from phasebdd.model.ranges import RANGES, key_of
+from phasebdd.model.numbers.quantities import read_unit
+from phasebdd.model.numbers.ranges import RANGES, key_of
 
 LABELS = ("variant", "name", "label", "id", "case")
 REMARKS = ("description", "comment", "comments", "note", "notes", "remark", "remarks")

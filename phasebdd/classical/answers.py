@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Literal
 
-from phasebdd.analysis.result import Result
-from phasebdd.analysis.warnings import ABORT_WAITS, model_warnings
+from phasebdd.analysis.results.result import Result
+from phasebdd.analysis.results.warnings import ABORT_WAITS, model_warnings
 from phasebdd.model.mission import Mission
-from phasebdd.model.wording import listed
+from phasebdd.model.text.wording import listed
 
 
 def warnings_for(mission: Mission, method: str, *, by_phase: bool) -> tuple[str, ...]:

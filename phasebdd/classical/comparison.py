@@ -12,16 +12,16 @@ from typing import Any
 
 from phasebdd.analysis.bounds import bound_unreliability
 from phasebdd.analysis.compiled import compile_mission
-from phasebdd.analysis.result import Result
-from phasebdd.analysis.warnings import model_warnings
+from phasebdd.analysis.results.result import Result
+from phasebdd.analysis.results.warnings import model_warnings
 from phasebdd.classical.keim import keim
 from phasebdd.classical.methods import METHODS, NEED_PHASE_DIAGRAMS
-from phasebdd.classical.simulation import binomial_interval, sampling, simulate
+from phasebdd.classical.simulation.estimates import binomial_interval, sampling, simulate
 from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.limits import current_budget, limited, report_progress, resident_memory
 from phasebdd.model.mission import Mission, expect_mission
-from phasebdd.model.resolving import resolve
+from phasebdd.model.numbers.resolving import resolve
 
 DEFAULT_SECONDS = 5.0
 DEFAULT_SAMPLES = 100_000

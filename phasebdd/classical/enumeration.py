@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phasebdd.analysis.measures import Measures, wanted_roots
-from phasebdd.analysis.result import Result, map_numbers
-from phasebdd.analysis.series_parts import variables_of
-from phasebdd.analysis.warnings import model_warnings
-from phasebdd.classical.events import Events
-from phasebdd.classical.simulation_bits import WORD, Bits, Circuit, pack, unpack
+from phasebdd.analysis.cutsets.series_parts import variables_of
+from phasebdd.analysis.results.measures import Measures, wanted_roots
+from phasebdd.analysis.results.result import Result, map_numbers
+from phasebdd.analysis.results.warnings import model_warnings
+from phasebdd.classical.cutsets.events import Events
+from phasebdd.classical.simulation.bits import WORD, Bits, Circuit, pack, unpack
 from phasebdd.engine.graph import Graph
 from phasebdd.errors import LimitError
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
-from phasebdd.model.values import Array
+from phasebdd.model.numbers.values import Array
 from phasebdd.transform.structures import Structures
 
 MOST_STATES = 1_000_000_000
@@ -43,8 +43,8 @@ def enumerate_states(mission: Mission) -> Result:
     graph, roots, wanted = events.graph, events.roots, wanted_roots(events.system.outcomes)
     found: dict[int, float] = {}
     for variables, group in _by_variables_read(events, graph, roots).items():
-        lives = [_life(events, read) for read in events.by_life(variables).values()]
-        found.update(zip(group, _probabilities(Circuit(graph, group), lives, len(group)), strict=True))
+        lifetimes = [_life(events, read) for read in events.by_life(variables).values()]
+        found.update(zip(group, _probabilities(Circuit(graph, group), lifetimes, len(group)), strict=True))
     chance = {name: np.array([found[root]]) for name, root in zip(wanted, roots, strict=True)}
     result = Measures(mission, events.system.numbers, events.system.outcomes, chance, chance).result()
     plain: Result = map_numbers(lambda number: float(np.ravel(number)[0]), result)
@@ -81,35 +81,35 @@ def _life(events: Events, variables: Sequence[int]) -> _Life:
     return _Life(variables, [math.fsum(fates[start:stop]) for start, stop in pairwise(bounds)])
 
 
-def _probabilities(circuit: Circuit, lives: list[_Life], roots: int) -> list[float]:
+def _probabilities(circuit: Circuit, lifetimes: list[_Life], roots: int) -> list[float]:
     """Some lives run through their states within one array of bits, and the others in a loop around it."""
-    outer = sorted(lives, key=lambda life: len(life.chances))
+    outer = sorted(lifetimes, key=lambda lifetime: len(lifetime.chances))
     weights, bits = _inner_states(outer)
     never = pack(np.zeros(len(weights), dtype=bool))
     constants = (never, ~never)
     totals = np.zeros(roots)
-    for states in product(*(range(len(life.chances)) for life in outer)):
+    for states in product(*(range(len(lifetime.chances)) for lifetime in outer)):
         checkpoint()
-        chance = math.prod(life.chances[state] for life, state in zip(outer, states, strict=True))
+        chance = math.prod(lifetime.chances[state] for lifetime, state in zip(outer, states, strict=True))
         if chance > 0:
-            for life, state in zip(outer, states, strict=True):
-                bits.update((v, constants[place < state]) for place, v in enumerate(life.variables))
+            for lifetime, state in zip(outer, states, strict=True):
+                bits.update((v, constants[place < state]) for place, v in enumerate(lifetime.variables))
             truths = circuit.evaluate(bits.__getitem__, len(never))
             totals += [chance * (weights * unpack(true)).sum() if true.any() else 0.0 for true in truths]
     return list(map(float, totals))
 
 
-def _inner_states(lives: list[_Life]) -> tuple[Array, dict[int, Bits]]:
+def _inner_states(lifetimes: list[_Life]) -> tuple[Array, dict[int, Bits]]:
     """Takes lives off the list, and gives each joint state's chance and each variable's bits."""
     inner: list[_Life] = []
     weights = np.ones(1)
-    while lives and (not inner or len(weights) * len(lives[-1].chances) <= _STATES_AT_ONCE):
-        inner.append(lives.pop())
+    while lifetimes and (not inner or len(weights) * len(lifetimes[-1].chances) <= _STATES_AT_ONCE):
+        inner.append(lifetimes.pop())
         weights = np.multiply.outer(inner[-1].chances, weights).ravel()
     weights = np.pad(weights, (0, -len(weights) % WORD))
     bits: dict[int, Bits] = {}
     rest = np.arange(len(weights))
-    for life in inner:
-        rest, state = np.divmod(rest, len(life.chances))
-        bits.update((variable, pack(state > place)) for place, variable in enumerate(life.variables))
+    for lifetime in inner:
+        rest, state = np.divmod(rest, len(lifetime.chances))
+        bits.update((variable, pack(state > place)) for place, variable in enumerate(lifetime.variables))
     return weights, bits

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from phasebdd.analysis.result import EffectivenessResult, PhaseResult, Result, map_numbers
-from phasebdd.analysis.standby_roles import Roles
-from phasebdd.analysis.uniformisation import Chain, end_of_chain
+from phasebdd.analysis.effectiveness.roles import Roles
+from phasebdd.analysis.results.result import EffectivenessResult, PhaseResult, Result, map_numbers
 from phasebdd.errors import ModelError
+from phasebdd.markov.uniformisation import Chain, end_of_chain
 from phasebdd.model.mission import Mission
-from phasebdd.model.resolving import resolve
-from phasebdd.model.values import Array
+from phasebdd.model.numbers.resolving import resolve
+from phasebdd.model.numbers.values import Array
 
 APPROXIMATE = "Keim's closed form only approximates the effectiveness; --method bdd gives its exact value."
 OVERSHOOTS = (

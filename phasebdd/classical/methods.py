@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
 
-from phasebdd.analysis.result import Result
-from phasebdd.classical.cut_bounds import min_cut_upper_bound, rare_event
+from phasebdd.analysis.results.result import Result
+from phasebdd.classical.cutsets.matrices import collapse_matrices
+from phasebdd.classical.cutsets.mocus import mocus
+from phasebdd.classical.cutsets.upper_bounds import min_cut_upper_bound, rare_event
 from phasebdd.classical.enumeration import enumerate_states
-from phasebdd.classical.matrices import collapse_matrices
-from phasebdd.classical.mocus import mocus
 from phasebdd.classical.phase_products import pi, rho, rho_cancelled
 from phasebdd.model.mission import Mission
 

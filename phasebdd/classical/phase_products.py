@@ -6,19 +6,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phasebdd.analysis.cutsets_cancellation import phase_cuts
-from phasebdd.analysis.result import Result
-from phasebdd.analysis.series_parts import series_parts, variables_of
-from phasebdd.analysis.stages import Stages, followers
+from phasebdd.analysis.cutsets.cancellation import phase_cuts
+from phasebdd.analysis.cutsets.series_parts import series_parts, variables_of
+from phasebdd.analysis.cutsets.stages import Stages, followers
+from phasebdd.analysis.results.result import Result
 from phasebdd.classical.answers import mission_only
+from phasebdd.engine.bdd.diagram import Table
+from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.engine.compiler import compile_diagram
-from phasebdd.engine.diagram import Table
-from phasebdd.engine.traversal import probabilities
 from phasebdd.errors import ModelError
 from phasebdd.model.mission import Mission
-from phasebdd.model.wording import quoted
+from phasebdd.model.text.wording import quoted
 from phasebdd.transform.ageing import chances, hazard_of
-from phasebdd.transform.lives import ComponentLife
+from phasebdd.transform.sources import ComponentLifetime
 from phasebdd.transform.structures import RISES, trends
 
 
@@ -39,23 +39,23 @@ def pi(mission: Mission) -> Result:
 def rho_cancelled(mission: Mission) -> Result:
     """As `rho`, for the structures that the uncancelled cut sets make. It is never the looser of the two."""
     stages = _coherent_stages(mission, "rho-cancelled")
-    graph = stages.readings.graph
+    graph = stages.functions.graph
     parts = []
-    for cuts in phase_cuts(graph, stages.holds, followers(stages.stages), stages.renewed):
-        changed = [part.after for part in cuts.parts if part.after != part.before]
-        parts.append([part.holds for part in cuts.parts if part.after == part.before])
-        parts[-1] += [fails ^ 1 for fails in cuts.families.covering(changed, graph)]
+    for partition in phase_cuts(graph, stages.holds, followers(stages.stages), stages.renewed):
+        changed = [part.after for part in partition.parts if part.after != part.before]
+        parts.append([part.holds for part in partition.parts if part.after == part.before])
+        parts[-1] += [fails ^ 1 for fails in partition.families.covering(changed, graph)]
     return mission_only(mission, "rho-cancelled", *_product(stages, parts, stages.hazards_so_far), "upper")
 
 
 def _parts(stages: Stages) -> list[list[int]]:
-    return [list(parts.values()) for parts in series_parts(stages.readings.graph, stages.holds)]
+    return [list(parts.values()) for parts in series_parts(stages.functions.graph, stages.holds)]
 
 
 def _product(stages: Stages, parts: Sequence[Sequence[int]], hazards: Table) -> tuple[float, float]:
     """The product over each stage's independent parts, and its complement."""
     places = {part: place for place, part in enumerate(dict.fromkeys(p for own in parts for p in own))}
-    diagram = compile_diagram(stages.readings.graph, [part ^ sign for part in places for sign in (0, 1)])
+    diagram = compile_diagram(stages.functions.graph, [part ^ sign for part in places for sign in (0, 1)])
     table = probabilities(diagram, *chances(hazards))
     by_part = hazard_of(table[1::2], table[::2])
     total = sum(by_part[[places[part] for part in own], column].sum() for column, own in enumerate(parts))
@@ -65,7 +65,7 @@ def _product(stages: Stages, parts: Sequence[Sequence[int]], hazards: Table) -> 
 
 def _coherent_stages(mission: Mission, method: str) -> Stages:
     stages = Stages(mission)
-    graph = stages.readings.graph
+    graph = stages.functions.graph
     trend = trends(graph, graph.cone(stages.holds))
     for stage, holds in zip(stages.stages, stages.holds, strict=True):
         if not trend(holds) & RISES:
@@ -83,14 +83,14 @@ def _refuse_shared_lives(stages: Stages) -> None:
     last_reader: dict[int, int] = {}
     for place, (stage, holds) in enumerate(zip(stages.stages, stages.holds, strict=True)):
         paths.append(1 << place | (0 if stage.before is None else paths[stage.before]))
-        for number in variables_of(stages.readings.graph, [holds]):
-            other, life = last_reader.get(number, place), stages.readings.lives[number]
+        for number in variables_of(stages.functions.graph, [holds]):
+            other, lifetime = last_reader.get(number, place), stages.functions.lifetimes[number]
             last_reader[number] = place
             if not paths[place] >> other & 1:
-                assert isinstance(life, ComponentLife)
+                assert isinstance(lifetime, ComponentLifetime)
                 names = (quoted(stages.stages[reader].phase.name) for reader in (other, place))
                 raise ModelError(
                     f"'pi' is no bound where side-by-side branches share a life, as {' and '.join(names)} "
-                    f"share {quoted(life.name)}",
+                    f"share {quoted(lifetime.name)}",
                     stages.mission.locate("phases", stages.mission.phases.index(stage.phase)),
                 )

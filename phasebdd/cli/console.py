@@ -12,7 +12,7 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import Any
 
-from phasebdd.report.terminal import safe
+from phasebdd.report.terminal.text import safe
 
 
 class Status(IntEnum):

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from phasebdd.batch.supervision import GC_THRESHOLDS, ONE_BLAS_THREAD
+from phasebdd.batch.workers.supervision import GC_THRESHOLDS, ONE_BLAS_THREAD
 from phasebdd.cli import console, watchdog
 from phasebdd.cli.console import Status
 from phasebdd.errors import LimitError, ModelError
@@ -82,7 +82,7 @@ def application(wanted: Sequence[str] = ()) -> typer.Typer:
     )
     app.callback()(_root)
     for name in [name for name in COMMANDS if name in wanted] or COMMANDS:
-        command = importlib.import_module(f"phasebdd.cli.{name}").command
+        command = importlib.import_module(f"phasebdd.cli.commands.{name}").command
         app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(_with_status(command))
     return app
 

@@ -22,7 +22,7 @@ from phasebdd.cli import progress, watchdog
 from phasebdd.errors import ModelError
 
 if TYPE_CHECKING:
-    from phasebdd.analysis.requirements import Requirement
+    from phasebdd.analysis.results.requirements import Requirement
     from phasebdd.model.mission import Mission
 
 _AMOUNT = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*")
@@ -171,8 +171,8 @@ def parse_mission_time(text: str | None) -> float | None:
     """The value of --mission-time, in hours."""
     if text is None:
         return None
-    from phasebdd.model.quantities import parse_quantity
-    from phasebdd.model.ranges import RANGES
+    from phasebdd.model.numbers.quantities import parse_quantity
+    from phasebdd.model.numbers.ranges import RANGES
 
     try:
         hours = parse_quantity(text, "duration", "h")
@@ -199,6 +199,6 @@ def parse_changes(changes: Sequence[str] | None) -> dict[str, str]:
 def parse_requirements(conditions: Sequence[str] | None) -> list[Requirement]:
     if not conditions:
         return []
-    from phasebdd.analysis.requirements import parse_requirement
+    from phasebdd.analysis.results.requirements import parse_requirement
 
     return [parse_requirement(condition) for condition in conditions]

@@ -21,7 +21,7 @@ from contextvars import ContextVar
 from typing import NoReturn
 
 from phasebdd import limits
-from phasebdd.batch import supervision
+from phasebdd.batch.workers import supervision
 from phasebdd.cli import console, progress
 from phasebdd.cli.console import Status
 

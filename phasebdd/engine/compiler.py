@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from phasebdd.engine.assembly import Assembly, Placed
-from phasebdd.engine.diagram import Diagram
+from phasebdd.engine.bdd.assembly import Assembly, Placed
+from phasebdd.engine.bdd.diagram import Diagram
+from phasebdd.engine.bdd.race import race
 from phasebdd.engine.effort import charge
 from phasebdd.engine.graph import AND, FALSE, TRUE, XOR, Graph
 from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.engine.kernels.supervision import Supervisor
-from phasebdd.engine.modules import Bands, isolate_modules
-from phasebdd.engine.orders import pivot_order, with_whole_bands
+from phasebdd.engine.modules import VariableGroups, isolate_modules
+from phasebdd.engine.ordering.orders import pivot_order, with_whole_bands
 from phasebdd.engine.pieces import Cutter
-from phasebdd.engine.race import race
 from phasebdd.engine.simplify import simplify
 from phasebdd.limits import checkpoint
 
@@ -25,9 +25,9 @@ def compile_diagram(
     graph: Graph,
     roots: Sequence[int],
     *,
-    bands: Bands | None = None,
+    variable_groups: VariableGroups | None = None,
     other_orders: Sequence[Sequence[int]] = (),
-    keep_bands: bool = False,
+    keep_groups: bool = False,
     whole: bool = False,
     kernel: str | None = None,
 ) -> Diagram:
@@ -39,14 +39,14 @@ def compile_diagram(
     A `whole` graph is built as it stands, with no rewrites and no search for modules.
     """
     supervisor = Supervisor(choose_kernel(kernel))
-    bands = bands or ()
-    orders = [with_whole_bands(order, bands) if keep_bands else order for order in other_orders]
+    variable_groups = variable_groups or ()
+    orders = [with_whole_bands(order, variable_groups) if keep_groups else order for order in other_orders]
     if (tested := pivot_order(graph, roots)) is not None:
-        orders.insert(0, with_whole_bands(tested, bands))
+        orders.insert(0, with_whole_bands(tested, variable_groups))
     modules: set[int] = set()
     if not whole:
-        graph, roots, modules = isolate_modules(*simplify(graph, roots, bands), bands)
-    compilation = _Compilation(graph, Cutter(graph, modules, bands, orders), supervisor)
+        graph, roots, modules = isolate_modules(*simplify(graph, roots, variable_groups), variable_groups)
+    compilation = _Compilation(graph, Cutter(graph, modules, variable_groups, orders), supervisor)
     for module in sorted(modules):
         checkpoint()
         compilation.add_module(module)

@@ -14,12 +14,12 @@ from typing import TypeAlias
 from phasebdd.engine.graph import AND, FALSE, VARIABLE, XOR, Graph
 from phasebdd.limits import checkpoint
 
-Bands: TypeAlias = Sequence[Sequence[int]]
+VariableGroups: TypeAlias = Sequence[Sequence[int]]
 """Lists of variable numbers that belong together, each in its order."""
 
 
 def isolate_modules(
-    graph: Graph, roots: Sequence[int], bands: Bands | None = None
+    graph: Graph, roots: Sequence[int], variable_groups: VariableGroups | None = None
 ) -> tuple[Graph, list[int], set[int]]:
     """An equal graph, its roots, and the gates (as nodes) that are modules across all the roots.
 
@@ -28,7 +28,7 @@ def isolate_modules(
     A graph without modules is handed back as it is.
     """
     cone = graph.cone(roots)
-    cuts = _Cuts(graph, cone, roots, bands or ())
+    cuts = _Cuts(graph, cone, roots, variable_groups or ())
     if not any(cuts.groups(node) for node in cone):
         return graph, list(roots), set()
     target = graph.with_same_variables()
@@ -77,12 +77,14 @@ def _gather(graph: Graph, kind: int, operands: list[int], groups: list[int], mod
 class _Cuts:
     """Hopcroft and Tarjan's search for the vertices that cut a graph. Vertex 0 is the top."""
 
-    def __init__(self, graph: Graph, cone: list[int], roots: Sequence[int], bands: Bands) -> None:
+    def __init__(
+        self, graph: Graph, cone: list[int], roots: Sequence[int], variable_groups: VariableGroups
+    ) -> None:
         self._operands = graph.operands
         self._vertex = vertex = list(range(len(graph)))
-        for band in bands:
-            for number in band:
-                vertex[graph.variables[number] >> 1] = graph.variables[band[0]] >> 1
+        for variable_group in variable_groups:
+            for number in variable_group:
+                vertex[graph.variables[number] >> 1] = graph.variables[variable_group[0]] >> 1
         neighbours: list[list[int]] = [[] for _ in vertex]
         for node in (0, *cone):
             for literal in graph.operands[node] if node else roots:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from phasebdd.engine.graph import CONSTANT, FALSE, VARIABLE, VOTE, Graph
-from phasebdd.engine.modules import Bands
+from phasebdd.engine.modules import VariableGroups
 from phasebdd.limits import checkpoint
 
 
@@ -26,7 +26,7 @@ class Piece:
     """For each variable, the node of the whole graph that it stands for: a variable or a module."""
     constants: dict[int, int]
     """The variables that stand for a module that is always true or always false."""
-    bands: list[list[int]]
+    variable_groups: list[list[int]]
     """Only those with two variables or more."""
     given_orders: list[list[int]]
 
@@ -57,14 +57,18 @@ class Cutter:
     """Cuts pieces out of one graph, with their shares of the bands and of the orders of its variables."""
 
     def __init__(
-        self, graph: Graph, modules: set[int], bands: Bands, orders: Sequence[Sequence[int]]
+        self,
+        graph: Graph,
+        modules: set[int],
+        variable_groups: VariableGroups,
+        orders: Sequence[Sequence[int]],
     ) -> None:
         self._graph = graph
         self._modules = modules
         self._orders = orders
         self.band_places = {
-            graph.variables[number] >> 1: (band, place)
-            for band, numbers in enumerate(bands)
+            graph.variables[number] >> 1: (variable_group, place)
+            for variable_group, numbers in enumerate(variable_groups)
             if len(numbers) > 1
             for place, number in enumerate(numbers)
         }
@@ -91,7 +95,7 @@ class Cutter:
             constants={
                 n: constants[leaf] for n, leaf in enumerate(leaves) if constants and leaf in constants
             },
-            bands=self._bands(leaves),
+            variable_groups=self._bands(leaves),
             given_orders=[
                 sorted(numbers, key=[ranks[leaf] for leaf in leaves].__getitem__) for ranks in self._ranks
             ],
@@ -120,10 +124,12 @@ class Cutter:
 
     def _bands(self, leaves: list[int]) -> list[list[int]]:
         places = self.band_places
-        bands: dict[int, list[int]] = {}
-        for (band, _), number in sorted((places[leaf], n) for n, leaf in enumerate(leaves) if leaf in places):
-            bands.setdefault(band, []).append(number)
-        return [band for band in bands.values() if len(band) > 1]
+        variable_groups: dict[int, list[int]] = {}
+        for (variable_group, _), number in sorted(
+            (places[leaf], n) for n, leaf in enumerate(leaves) if leaf in places
+        ):
+            variable_groups.setdefault(variable_group, []).append(number)
+        return [variable_group for variable_group in variable_groups.values() if len(variable_group) > 1]
 
     @cached_property
     def _ranks(self) -> list[list[int]]:

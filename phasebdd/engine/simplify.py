@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import chain
 
 from phasebdd.engine.graph import AND, FALSE, PIVOT, TRUE, VARIABLE, Graph
-from phasebdd.engine.modules import Bands
+from phasebdd.engine.modules import VariableGroups
 from phasebdd.limits import checkpoint
 
 _MOST_ROUNDS = 6
@@ -22,7 +22,9 @@ _MOST_FACTS = 64
 """Bounds what `propagate_facts` carries down, which keeps it linear."""
 
 
-def simplify(graph: Graph, roots: Sequence[int], bands: Bands | None = None) -> tuple[Graph, list[int]]:
+def simplify(
+    graph: Graph, roots: Sequence[int], variable_groups: VariableGroups | None = None
+) -> tuple[Graph, list[int]]:
     """An equal graph over the same variable numbers, and its roots. The given graph is left alone.
 
     Most rewrites serve to uncover modules. They are left out where that is hopeless: in a graph that is
@@ -31,7 +33,7 @@ def simplify(graph: Graph, roots: Sequence[int], bands: Bands | None = None) -> 
     if 2 * graph.kinds.count(PIVOT) > len(graph):
         return graph, list(roots)
     cone = merge_nested(Cone(graph.copy(), roots))
-    banded = sum(len(band) for band in bands or () if len(band) > 1)
+    banded = sum(len(variable_group) for variable_group in variable_groups or () if len(variable_group) > 1)
     for _ in range(
         _MOST_ROUNDS if 2 * banded <= len(graph.variables) and len(cone.gates) > _FEW_GATES else 0
     ):

@@ -6,12 +6,12 @@ from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from phasebdd.errors import Fault, Location, ModelError, suggestion
-from phasebdd.model.calculations import parts_of
 from phasebdd.model.expressions import Expression, Name, names_in
 from phasebdd.model.mission import Component, KeyPath, Mission, Phase
-from phasebdd.model.quantities import HOURS_PER_YEAR
-from phasebdd.model.values import Calculation, Parameter, Value
-from phasebdd.model.wording import listed, quoted
+from phasebdd.model.numbers.calculations import parts_of
+from phasebdd.model.numbers.quantities import HOURS_PER_YEAR
+from phasebdd.model.numbers.values import Calculation, Parameter, Value
+from phasebdd.model.text.wording import listed, quoted
 
 PHASE_NAME = "mission"
 DEFAULT_MISSION_TIME = float(HOURS_PER_YEAR)

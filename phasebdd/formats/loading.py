@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 from phasebdd.errors import Location, ModelError
 from phasebdd.formats.collector import collector_paused
-from phasebdd.formats.document import mission_of
 from phasebdd.formats.files import Files
-from phasebdd.formats.native import NATIVE, format_of, read_native
+from phasebdd.formats.native.document import mission_of
+from phasebdd.formats.native.file import NATIVE, format_of, read_native
 from phasebdd.model.mission import Mission
-from phasebdd.model.quantities import parse_quantity
-from phasebdd.model.ranges import NOT_NEGATIVE
-from phasebdd.model.wording import described, tidy
+from phasebdd.model.numbers.quantities import parse_quantity
+from phasebdd.model.numbers.ranges import NOT_NEGATIVE
+from phasebdd.model.text.wording import described, tidy
 
 _EXTENSIONS = ".yaml, .yml, .json, .toml, .xml (Open-PSA) or .dft (Galileo)"
 
@@ -50,7 +50,7 @@ def load_from(
         return mission_of(fields, findings, files, names[0])
     top, hours = None if top is None else tidy(str(top)), _hours(mission_time)
     if kind == "galileo":
-        from phasebdd.formats.galileo import read_galileo
+        from phasebdd.formats.galileo.reader import read_galileo
 
         return read_galileo(names[0], files.read(names[0]), top=top, mission_time=hours)
     from phasebdd.formats.openpsa.reader import read_openpsa

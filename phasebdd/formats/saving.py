@@ -6,11 +6,11 @@ import json
 import os
 
 from phasebdd.errors import Location, ModelError
-from phasebdd.formats.document_writing import document_of
-from phasebdd.formats.native import NATIVE, format_of
+from phasebdd.formats.native.file import NATIVE, format_of
+from phasebdd.formats.native.writing import document_of
 from phasebdd.formats.output import write_whole
 from phasebdd.model.mission import Mission, expect_mission
-from phasebdd.model.wording import described
+from phasebdd.model.text.wording import described
 
 
 def save(mission: Mission, path: str | os.PathLike[str]) -> None:
@@ -44,9 +44,9 @@ def native_text(mission: Mission, syntax: str) -> str:
     if syntax == "json":
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
     if syntax == "toml":
-        from phasebdd.formats.toml_writing import toml_text
+        from phasebdd.formats.native.notations.toml_writing import toml_text
 
         return toml_text(document)
-    from phasebdd.formats.yaml_writing import yaml_text
+    from phasebdd.formats.native.notations.yaml_writing import yaml_text
 
     return yaml_text(document)

@@ -6,7 +6,7 @@ import codecs
 import re
 
 from phasebdd.errors import Location, ModelError
-from phasebdd.model.wording import tidy
+from phasebdd.model.text.wording import tidy
 
 # The mark of UTF-32 begins with that of UTF-16, so it is tried first.
 _MARKS = (

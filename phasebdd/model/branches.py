@@ -10,9 +10,9 @@ import numpy as np
 
 from phasebdd.errors import Fault
 from phasebdd.model.expressions import Expression, names_in
-from phasebdd.model.laws import Law, Numbers
 from phasebdd.model.mission import Mission, Network, Phase
-from phasebdd.model.values import Number
+from phasebdd.model.numbers.resolved import Law, Numbers
+from phasebdd.model.numbers.values import Number
 
 # Sums of durations such as 0.1 + 0.2 and 0.3 differ by rounding alone, and are the same moment.
 _ROUNDING = 1e-12

@@ -10,7 +10,7 @@ from typing import Any
 
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.model.mission import InPhase, KeyPath, Mission, expect_mission
-from phasebdd.model.values import Value
+from phasebdd.model.numbers.values import Value
 
 _IN_PHASE_KEYS = ("rate", "mtbf", "duty", "probability", "reliability")
 _COMPONENT_KEYS = (*_IN_PHASE_KEYS, "repair_rate")

@@ -53,7 +53,7 @@ class Operation(_Combinable):
 
     # Text stands in for the tree in all of these, since nesting may be deeper than Python's stack.
     def __str__(self) -> str:
-        from phasebdd.model.syntax import format_expression
+        from phasebdd.model.text.syntax import format_expression
 
         return format_expression(self)
 

@@ -9,7 +9,7 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 from phasebdd.errors import Location, ModelError
 from phasebdd.model.expressions import Expression
-from phasebdd.model.values import Value
+from phasebdd.model.numbers.values import Value
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 """The way to an item through the keys of a native file, such as `("phases", 2, "needs")`."""
@@ -168,20 +168,20 @@ class Mission:
     origin: Origin | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        from phasebdd.model.validation import settle
+        from phasebdd.model.validation.settling import settle
 
         settle(self)
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Mission:
         """The mission that a native file with these keys describes."""
-        from phasebdd.formats.document import mission_from_dict
+        from phasebdd.formats.native.document import mission_from_dict
 
         return mission_from_dict(document)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of a native file that describes this mission."""
-        from phasebdd.formats.document import mission_to_dict
+        from phasebdd.formats.native.document import mission_to_dict
 
         return mission_to_dict(self)
 

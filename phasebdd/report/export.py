@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, TypeAlias
 from phasebdd.errors import ModelError
 
 if TYPE_CHECKING:
-    from phasebdd.analysis.curve import Curve
-    from phasebdd.analysis.sweep import Sweep
-    from phasebdd.analysis.uncertainty import Uncertainty
+    from phasebdd.analysis.studies.curve import Curve
+    from phasebdd.analysis.studies.sweep import Sweep
+    from phasebdd.analysis.studies.uncertainty import Uncertainty
 
 Study: TypeAlias = "Curve | Sweep | Uncertainty"
 
@@ -49,7 +49,7 @@ def file_kind(path: str | os.PathLike[str], kinds: Sequence[str]) -> str:
 
 
 def _csv(study: Study) -> str:
-    from phasebdd.formats.cells import csv_line
+    from phasebdd.formats.tables.csv_cells import csv_line
 
     names, columns = zip(*study.columns(), strict=True)
     cells = (column if isinstance(column, tuple) else column.tolist() for column in columns)

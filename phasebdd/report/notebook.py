@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from phasebdd.analysis.requirements import complement_of
-from phasebdd.report.terminal import number, probability, safe
-from phasebdd.report.terminal_result import standing
+from phasebdd.analysis.results.requirements import complement_of
+from phasebdd.report.terminal.result import standing
+from phasebdd.report.terminal.text import number, probability, safe
 
 if TYPE_CHECKING:
-    from phasebdd.analysis.result import Result
-    from phasebdd.model.values import Number
+    from phasebdd.analysis.results.result import Result
+    from phasebdd.model.numbers.values import Number
 
 _MOST_ROWS = 60
 _MOST_VALUES = 5

@@ -6,14 +6,14 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from phasebdd.analysis.requirements import Requirement, Verdict, parse_requirement
-from phasebdd.analysis.result import Result
-from phasebdd.analysis.warnings import AT_MEANS
+from phasebdd.analysis.results.requirements import Requirement, Verdict, parse_requirement
+from phasebdd.analysis.results.result import Result
+from phasebdd.analysis.results.warnings import AT_MEANS
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.output import write_whole
 from phasebdd.limits import limited
 from phasebdd.model.mission import Mission, expect_mission
-from phasebdd.model.resolving import resolve
+from phasebdd.model.numbers.resolving import resolve
 from phasebdd.report.export import PAGES, file_kind
 from phasebdd.report.sections.assumptions import assumptions_section
 from phasebdd.report.sections.content import Section, percentage
@@ -24,7 +24,7 @@ from phasebdd.report.sections.record import fingerprint, record_section
 from phasebdd.report.sections.structures import structures_section
 from phasebdd.report.sections.studies import CURVE, CUT_SETS, IMPORTANCE, uncertainty_study
 from phasebdd.report.sections.verdict import opening
-from phasebdd.report.terminal import safe
+from phasebdd.report.terminal.text import safe
 from phasebdd.version import __version__
 
 

@@ -11,16 +11,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from phasebdd.analysis.curve import Curve
-from phasebdd.analysis.sweep import Sweep
-from phasebdd.analysis.uncertainty import Uncertainty
+from phasebdd.analysis.studies.curve import Curve
+from phasebdd.analysis.studies.sweep import Sweep
+from phasebdd.analysis.studies.uncertainty import Uncertainty
 from phasebdd.report.drawing.chart import band_title, laid_out, phase_bands, vertical_scale
 from phasebdd.report.drawing.svg import shortened
-from phasebdd.report.terminal import number
-from phasebdd.report.terminal_studies import MOST_DRIVERS, axis_title, told_apart
+from phasebdd.report.terminal.studies import MOST_DRIVERS, axis_title, told_apart
+from phasebdd.report.terminal.text import number
 
 if TYPE_CHECKING:
-    from phasebdd.model.values import Array
+    from phasebdd.model.numbers.values import Array
 
 _BLUE, _RUST, _GREY, _BAND = "#24588c", "#b4532a", "#5b6672", "#f1f4f7"
 _STYLE: dict[Any, Any] = {

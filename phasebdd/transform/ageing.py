@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from phasebdd.engine.diagram import Table
+from phasebdd.engine.bdd.diagram import Table
 from phasebdd.errors import ModelError
-from phasebdd.model.laws import Law, Numbers, PhaseLaw
-from phasebdd.model.values import Array, Number
-from phasebdd.transform.timeline import Clock, Cuts, Timeline
+from phasebdd.model.numbers.resolved import Law, Numbers, PhaseLaw
+from phasebdd.model.numbers.values import Array, Number
+from phasebdd.transform.timeline import Clock, Partition, Timeline
 
 
 class Ageing:
@@ -26,18 +26,18 @@ class Ageing:
         self.numbers = numbers
         self._slides = slides
         self.columns = len(slides) * numbers.size
-        self._exposure = np.empty((len(timeline.moments), self.columns))
+        self._exposure = np.empty((len(timeline.check_times), self.columns))
         self._openings: dict[str, list[int]] = {}
-        self._moments: dict[str, list[int]] = {}
-        for index, moment in enumerate(timeline.moments):
-            name, share = moment.phase.name, moment.share
+        self._check_times: dict[str, list[int]] = {}
+        for index, check_time in enumerate(timeline.check_times):
+            name, share = check_time.phase.name, check_time.share
             if isinstance(share, np.ndarray):
                 share = np.repeat(share[slides.start : slides.stop], numbers.size)
             self._exposure[index] = self.spread(numbers.durations[name] * numbers.stresses[name]) * share
-            self._moments.setdefault(name, []).append(index)
-            if moment.opens:
+            self._check_times.setdefault(name, []).append(index)
+            if check_time.opens:
                 self._openings.setdefault(name, []).append(index)
-        self._exposures: dict[Cuts, Table] = {}
+        self._exposures: dict[Partition, Table] = {}
         self.shared: dict[object, Table] = {}
         """What one life has worked out under these numbers, for other lives to use."""
 
@@ -48,46 +48,46 @@ class Ageing:
         return np.tile(number, len(self._slides))
 
     @np.errstate(over="ignore", invalid="ignore")
-    def hazards(self, component: str, cuts: Cuts, renewals: frozenset[str]) -> Table:
+    def hazards(self, component: str, partition: Partition, renewals: frozenset[str]) -> Table:
         """For each stretch, -ln of the chance of surviving it, given that the component reached it.
 
         A hazard that overflows is a certain failure, unless it is then multiplied by 0, which is refused.
         """
         law = self.numbers.laws[component]
         if law.weibull is None and not law.phases and law.repair_rate is None and not renewals:
-            hazards = self._steady_hazards(law, cuts)
+            hazards = self._steady_hazards(law, partition)
         else:
-            hazards = self._changing_hazards(law, cuts, renewals)
+            hazards = self._changing_hazards(law, partition, renewals)
         if np.isnan(hazards).any():
             cause = f"the numbers that age '{component}' are too large to compute with"
             raise ModelError(cause, self.timeline.mission.locate("components", component))
         return hazards
 
-    def _changing_hazards(self, law: Law, cuts: Cuts, renewals: frozenset[str]) -> Table:
+    def _changing_hazards(self, law: Law, partition: Partition, renewals: frozenset[str]) -> Table:
         gains = self._exposure * self._by_moment(law, lambda during: during.duty)
-        counted = self._counted(cuts)
-        gained = gains[cuts.moments] * counted
+        counted = self._counted(partition)
+        gained = gains[partition.check_times] * counted
         if law.weibull is None:
-            met = gained * self._by_moment(law, lambda during: during.rate)[cuts.moments]
+            met = gained * self._by_moment(law, lambda during: during.rate)[partition.check_times]
         else:
             steady = not law.phases and not renewals
             ages = self._steady_ages * self.spread(law.usual.duty) if steady else self._ages(gains, renewals)
-            start = ages[cuts.moments] + gains[cuts.moments] * (1.0 - counted)
+            start = ages[partition.check_times] + gains[partition.check_times] * (1.0 - counted)
             met = _weibull_hazard(start, gained, *map(self.spread, law.weibull))
-        met += self._shocks(law, renewals)[cuts.moments]
-        first = self.timeline.moments[0].phase
+        met += self._shocks(law, renewals)[partition.check_times]
+        first = self.timeline.check_times[0].phase
         if first.repair and law.repair_rate is not None:
-            met[cuts.moments == 0] = self._readiness_hazard(law, law.repair_rate, renewals)
-        return np.add.reduceat(met, cuts.offsets, axis=0)
+            met[partition.check_times == 0] = self._readiness_hazard(law, law.repair_rate, renewals)
+        return np.add.reduceat(met, partition.offsets, axis=0)
 
-    def _steady_hazards(self, law: Law, cuts: Cuts) -> Table:
-        if cuts not in self._exposures:
-            pieces = self._exposure[cuts.moments] * self._counted(cuts)
-            self._exposures[cuts] = np.add.reduceat(pieces, cuts.offsets, axis=0)
-        hazards = self._exposures[cuts] * self.spread(law.usual.rate * law.usual.duty)
+    def _steady_hazards(self, law: Law, partition: Partition) -> Table:
+        if partition not in self._exposures:
+            pieces = self._exposure[partition.check_times] * self._counted(partition)
+            self._exposures[partition] = np.add.reduceat(pieces, partition.offsets, axis=0)
+        hazards = self._exposures[partition] * self.spread(law.usual.rate * law.usual.duty)
         if isinstance(law.start, np.ndarray) or law.start:
-            for index, stretch in enumerate(cuts.stretches):
-                if stretch.previous is None:
+            for index, interval in enumerate(partition.intervals):
+                if interval.previous is None:
                     hazards[index] += self.spread(law.start)
         return hazards
 
@@ -95,26 +95,26 @@ class Ageing:
         table = np.empty_like(self._exposure)
         table[:] = self.spread(pick(law.usual))
         for name, during in law.phases.items():
-            table[self._moments.get(name, [])] = self.spread(pick(during))
+            table[self._check_times.get(name, [])] = self.spread(pick(during))
         return table
 
     def _shocks(self, law: Law, renewals: frozenset[str]) -> Table:
         shocks = np.zeros_like(self._exposure)
         for name, during in law.phases.items():
             shocks[self._openings.get(name, [])] = self.spread(during.shock)
-        if self.timeline.moments[0].phase.name not in renewals:
+        if self.timeline.check_times[0].phase.name not in renewals:
             shocks[0] += self.spread(law.start)
         return shocks
 
-    def _counted(self, cuts: Cuts) -> Number:
+    def _counted(self, partition: Partition) -> Number:
         """The share of each moment's time that its stretch covers: all, unless another branch cut it."""
-        if all(stretch.since is None for stretch in cuts.stretches):
+        if all(interval.since is None for interval in partition.intervals):
             return 1.0
-        counted = np.ones((len(cuts.moments), self.columns))
-        for offset, stretch in zip(cuts.offsets, cuts.stretches, strict=True):
-            if stretch.since is not None:
-                fork = self.timeline.moments[stretch.moments[0]].before or 0
-                past_cut = self._clock.between([stretch.since], [fork, *stretch.moments])
+        counted = np.ones((len(partition.check_times), self.columns))
+        for offset, interval in zip(partition.offsets, partition.intervals, strict=True):
+            if interval.since is not None:
+                fork = self.timeline.check_times[interval.check_times[0]].before or 0
+                past_cut = self._clock.between([interval.since], [fork, *interval.check_times])
                 starts, ends = past_cut[:-1], past_cut[1:]
                 share = counted[offset : offset + len(ends)]
                 np.divide(ends, ends - starts, out=share, where=(starts < 0) & (ends > 0))
@@ -132,14 +132,14 @@ class Ageing:
     def _ages(self, gains: Table, renewals: frozenset[str]) -> Table:
         """The age at which each moment's time starts."""
         ages = np.zeros_like(gains)
-        for index, moment in enumerate(self.timeline.moments):
-            if moment.before is not None and not (moment.opens and moment.phase.name in renewals):
-                ages[index] = ages[moment.before] + gains[moment.before]
+        for index, check_time in enumerate(self.timeline.check_times):
+            if check_time.before is not None and not (check_time.opens and check_time.phase.name in renewals):
+                ages[index] = ages[check_time.before] + gains[check_time.before]
         return ages
 
     def _readiness_hazard(self, law: Law, repair_rate: Number, renewals: frozenset[str]) -> Array:
         """-ln of the two-state availability at the end of the readiness phase."""
-        name = self.timeline.moments[0].phase.name
+        name = self.timeline.check_times[0].phase.name
         during = law.during(name)
         failures = self._exposure[0] * self.spread(during.rate * during.duty)
         repairs = self.spread(repair_rate * self.numbers.durations[name])

@@ -6,41 +6,41 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from phasebdd.engine.graph import TRUE, VARIABLE
-from phasebdd.transform.readings import Readings
+from phasebdd.transform.reductions.subsystems import conjuncts_of
+from phasebdd.transform.structure_functions import StructureFunctions
 from phasebdd.transform.structures import RISES, trends
-from phasebdd.transform.subsystems import conjuncts_of
 
 
-def keep_decisive(readings: Readings, required: Collection[int]) -> Readings:
+def keep_decisive(functions: StructureFunctions, required: Collection[int]) -> StructureFunctions:
     """Readings whose checks all pass exactly when those of the `required` moments did.
 
     A coherent conjunct that holds at a later check held at every earlier one, unless a renewal mended it.
     `required` holds every moment before each of its moments.
     """
-    graph, moments = readings.graph, readings.timeline.moments
-    nodes = graph.cone(readings.checks)
+    graph, check_times = functions.graph, functions.timeline.check_times
+    nodes = graph.cone(functions.checks)
     trend = trends(graph, nodes)
     renewed = set()
     for node in nodes:
         if graph.kinds[node] == VARIABLE:
-            mends = bool(readings.lives[graph.arguments[node]].renewals)
+            mends = bool(functions.lifetimes[graph.arguments[node]].renewals)
         else:
             mends = any(literal >> 1 in renewed for literal in graph.operands[node])
         if mends:
             renewed.add(node)
 
-    checks = [TRUE] * len(moments)
+    checks = [TRUE] * len(check_times)
     asked_later: dict[int | None, set[int]] = {}
-    for moment in sorted(required, reverse=True):
-        later = asked_later.pop(moment, set())
+    for check_time in sorted(required, reverse=True):
+        later = asked_later.pop(check_time, set())
         decisive = [
-            literal for literal in conjuncts_of(graph, readings.checks[moment]) if literal not in later
+            literal for literal in conjuncts_of(graph, functions.checks[check_time]) if literal not in later
         ]
-        checks[moment] = graph.all_of(decisive)
+        checks[check_time] = graph.all_of(decisive)
         later.update(
             literal for literal in decisive if trend(literal) & RISES and literal >> 1 not in renewed
         )
-        beside = asked_later.setdefault(moments[moment].before, later)
+        beside = asked_later.setdefault(check_times[check_time].before, later)
         if beside is not later:
             beside |= later
-    return replace(readings, checks=checks)
+    return replace(functions, checks=checks)

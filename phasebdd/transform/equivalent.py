@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from phasebdd.engine.diagram import Table
-from phasebdd.model.laws import Numbers
+from phasebdd.engine.bdd.diagram import Table
 from phasebdd.model.mission import Mission
-from phasebdd.model.resolving import resolve
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.numbers.resolving import resolve
 from phasebdd.transform.ageing import Ageing, chances
-from phasebdd.transform.lives import ComponentLife, Retention
 from phasebdd.transform.outcomes import unroll_outcomes
-from phasebdd.transform.readings import read_mission
+from phasebdd.transform.sources import ComponentLifetime, Retention
+from phasebdd.transform.structure_functions import structure_functions
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Timeline
 
@@ -29,7 +29,7 @@ class PseudoComponent:
     kind: Literal["whole", "own", "common", "retention"]
     phases: tuple[str, ...]
     """The phases that the stretch covers, in whole or in part."""
-    moment: int
+    check_time: int
     """The check that ends it, as an index into the timeline's moments."""
     previous: int | None
 
@@ -40,22 +40,28 @@ class EquivalentSystem:
     def __init__(self, mission: Mission, numbers: Numbers) -> None:
         self.numbers = numbers
         self.timeline = Timeline(mission, numbers)
-        self._unrolled, self.outcomes = unroll_outcomes(read_mission(Structures(mission), self.timeline))
+        self._unrolled, self.outcomes = unroll_outcomes(
+            structure_functions(Structures(mission), self.timeline)
+        )
         self.graph = self._unrolled.graph
-        self.bands = self._unrolled.bands
+        self.variable_groups = self._unrolled.variable_groups
 
     @cached_property
     def pseudo_components(self) -> list[PseudoComponent]:
         found = []
         for chain in self._unrolled.chains:
-            life = chain.life
-            assert isinstance(life, ComponentLife | Retention)
-            for stretch in chain.cuts.stretches:
-                phases = dict.fromkeys(self.timeline.moments[moment].phase.name for moment in stretch.moments)
-                previous = None if stretch.previous is None else chain.variables[stretch.previous]
+            lifetime = chain.lifetime
+            assert isinstance(lifetime, ComponentLifetime | Retention)
+            for interval in chain.partition.intervals:
+                phases = dict.fromkeys(
+                    self.timeline.check_times[check_time].phase.name for check_time in interval.check_times
+                )
+                previous = None if interval.previous is None else chain.variables[interval.previous]
                 kind: Literal["whole", "own", "common", "retention"]
-                kind = life.share if isinstance(life, ComponentLife) else "retention"
-                found.append(PseudoComponent(life.name, kind, tuple(phases), stretch.moments[-1], previous))
+                kind = lifetime.share if isinstance(lifetime, ComponentLifetime) else "retention"
+                found.append(
+                    PseudoComponent(lifetime.name, kind, tuple(phases), interval.check_times[-1], previous)
+                )
         return found
 
     def hazards(self) -> Table:

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import combinations, pairwise
 
 from phasebdd.engine.graph import FALSE, TRUE, Graph
-from phasebdd.transform.readings import Readings
+from phasebdd.transform.structure_functions import StructureFunctions
 from phasebdd.transform.structures import translate
 from phasebdd.transform.timeline import Timeline
 from phasebdd.transform.unrolling import Unrolled, unroll
@@ -46,9 +46,9 @@ class Outcomes:
         """That the phase and all before it on its path do."""
         self.failure: dict[str, int] = {}
         """That all before it do, and it does not."""
-        for name, moments in timeline.checks.items():
+        for name, check_times in timeline.checks.items():
             before = self._reached(name)
-            self.holds[name] = graph.all_of(checks[moment] for moment in moments)
+            self.holds[name] = graph.all_of(checks[check_time] for check_time in check_times)
             self.success[name] = graph.all_of((before, self.holds[name]))
             self.failure[name] = graph.all_of((before, self.holds[name] ^ 1))
         followed = set(self._mission.predecessors.values())
@@ -61,17 +61,17 @@ class Outcomes:
         """For each phase that has an abort, the ways into it."""
         graph, timeline = self.graph, self._timeline
         escapes: dict[str, list[Escape]] = {}
-        for name, moments in timeline.checks.items():
+        for name, check_times in timeline.checks.items():
             reached = self._reached(name)
-            for moment in moments if moments[0] in timeline.escapes else ():
-                if moment in timeline.escapes:
-                    fails_here = graph.all_of((reached, self.checks[moment] ^ 1))
-                    safe = graph.all_of(self.checks[check] for check in timeline.escapes[moment])
+            for check_time in check_times if check_times[0] in timeline.escapes else ():
+                if check_time in timeline.escapes:
+                    fails_here = graph.all_of((reached, self.checks[check_time] ^ 1))
+                    safe = graph.all_of(self.checks[check] for check in timeline.escapes[check_time])
                     aborted, lost = graph.all_of((fails_here, safe)), graph.all_of((fails_here, safe ^ 1))
                     escapes.setdefault(name, []).append(
-                        Escape(aborted, lost, timeline.moments[moment].slides)
+                        Escape(aborted, lost, timeline.check_times[check_time].slides)
                     )
-                reached = graph.all_of((reached, self.checks[moment]))
+                reached = graph.all_of((reached, self.checks[check_time]))
         return escapes
 
     @cached_property
@@ -147,9 +147,9 @@ class Outcomes:
         return TRUE if before is None else self.success[before]
 
 
-def unroll_outcomes(readings: Readings) -> tuple[Unrolled, Outcomes]:
+def unroll_outcomes(functions: StructureFunctions) -> tuple[Unrolled, Outcomes]:
     """The equivalent single-phase system of these readings, and its outcomes."""
-    timeline, count = readings.timeline, len(readings.checks)
-    timed = [*enumerate(readings.checks), *((timeline.end, literal) for literal in readings.at_end)]
-    unrolled = unroll(timeline, readings.graph, readings.lives, timed)
+    timeline, count = functions.timeline, len(functions.checks)
+    timed = [*enumerate(functions.checks), *((timeline.end, literal) for literal in functions.at_end)]
+    unrolled = unroll(timeline, functions.graph, functions.lifetimes, timed)
     return unrolled, Outcomes(unrolled.graph, timeline, unrolled.literals[:count], unrolled.literals[count:])

@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from phasebdd.engine.traversal import probabilities
-from phasebdd.model.laws import Numbers
-from phasebdd.model.values import Array
+from phasebdd.engine.bdd.traversal import probabilities
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.numbers.values import Array
 from phasebdd.transform.ageing import Ageing, chances
+from phasebdd.transform.context import BuildContext
 from phasebdd.transform.outcomes import Outcomes, unroll_outcomes
-from phasebdd.transform.readings import read_mission
-from phasebdd.transform.reduction import reduce_readings
+from phasebdd.transform.reductions.reduction import reduce_readings
+from phasebdd.transform.structure_functions import structure_functions
 from phasebdd.transform.structures import RISES, Structures, trends
 from phasebdd.transform.timeline import Fractions, Timeline
-from phasebdd.transform.workshop import Workshop
 
 _CELLS_AT_ONCE = 4_000_000
 _MOST_NODES_BUILT_WHOLE = 150
@@ -50,23 +50,25 @@ class Plan:
     ) -> None:
         monotone = coherent_phases(structures, checks or {})
         self.timeline = Timeline(structures.mission, numbers, checks, monotone, slide=slide)
-        self.workshop = Workshop(self.timeline, numbers, kernel)
-        readings = reduce_readings(read_mission(structures, self.timeline), self.workshop, reduce)
-        self._unrolled, self.outcomes = unroll_outcomes(readings)
+        self.context = BuildContext(self.timeline, numbers, kernel)
+        functions = reduce_readings(structure_functions(structures, self.timeline), self.context, reduce)
+        self._unrolled, self.outcomes = unroll_outcomes(functions)
         self._roots = list(dict.fromkeys(wanted(self.outcomes)))
         whole = not reduce and len(self._unrolled.graph) <= _MOST_NODES_BUILT_WHOLE
-        self._diagram = self.workshop.compile_unrolled(self._unrolled, self._roots, whole=whole)
+        self._diagram = self.context.compile_unrolled(self._unrolled, self._roots, whole=whole)
 
     @property
     def columns_at_once(self) -> int:
         """How many columns keep the tables of hazards within bounds."""
-        return max(1, _CELLS_AT_ONCE // (self.workshop.width + len(self.timeline.moments) + len(self._roots)))
+        return max(
+            1, _CELLS_AT_ONCE // (self.context.width + len(self.timeline.check_times) + len(self._roots))
+        )
 
     def fits(self, numbers: Numbers) -> np.ndarray:
         """For each variant, whether this plan is right for it."""
         fits = self.timeline.fits(numbers)
-        for ageing in self._ageings(numbers) if self.workshop.relies_on_symmetry else ():
-            fits &= self.workshop.still_alike(ageing).reshape(-1, numbers.size).all(axis=0)
+        for ageing in self._ageings(numbers) if self.context.relies_on_symmetry else ():
+            fits &= self.context.still_alike(ageing).reshape(-1, numbers.size).all(axis=0)
         return fits
 
     def solve(self, numbers: Numbers) -> tuple[Mapping[int, Array], Mapping[int, Array]]:

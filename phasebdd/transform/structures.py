@@ -22,14 +22,14 @@ class Structures:
     """
 
     def __init__(
-        self, mission: Mission, *, levers: Sequence[str] = (), forced: Mapping[str, bool] | None = None
+        self, mission: Mission, *, forcible: Sequence[str] = (), forced: Mapping[str, bool] | None = None
     ) -> None:
         self.mission = mission
         self.graph = Graph()
         self.components = list(mission.components)
-        self.levers = levers
+        self.forcible = forcible
         variables = [self.graph.variable() for _ in self.components]
-        self._overrides = {name: (self.graph.variable(), self.graph.variable()) for name in levers}
+        self._overrides = {name: (self.graph.variable(), self.graph.variable()) for name in forcible}
         self._overrides.update((name, (int(works), int(works))) for name, works in (forced or {}).items())
         self._variables = dict(zip(self.components, variables, strict=True))
         self._by_setting: dict[tuple[bool, ...], _Names] = {}
@@ -96,7 +96,7 @@ class _Names:
                 inputs = [n for part in expressions_of(definition) for n in names_in(part) if n not in known]
                 pending.extend((n, False) for n in reversed(inputs))
             elif isinstance(definition, Network):
-                from phasebdd.transform.networks import connect
+                from phasebdd.transform.networks.frontier import connect
 
                 self._settle(name, connect(self.graph, definition, lambda part: self._translate(part, False)))
             else:

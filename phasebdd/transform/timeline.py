@@ -9,13 +9,13 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from phasebdd.engine.diagram import Indices, Table
+from phasebdd.engine.bdd.diagram import Indices, Table
 from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint
 from phasebdd.model.branches import in_running_order
-from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import Mission, Phase
-from phasebdd.model.values import Number
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.numbers.values import Number
 
 _LEAST_STEPS_THAT_SLIDE = 4
 
@@ -24,7 +24,7 @@ Fractions = Mapping[str, Sequence[float]]
 
 
 @dataclass(frozen=True, slots=True)
-class Moment:
+class CheckTime:
     """A check, and the time since the one before it, which is `share` of the phase.
 
     `share` is an array, with an entry for each slide, in a phase whose steps slide.
@@ -44,10 +44,10 @@ class Moment:
 
 
 @dataclass(frozen=True, slots=True)
-class Stretch:
+class Interval:
     """The part of a life that one pseudo-component stands for: the time of `moments`, up to the last."""
 
-    moments: tuple[int, ...]
+    check_times: tuple[int, ...]
     previous: int | None
     """The stretch that must be survived first; None at the mission's start and after a renewal."""
     since: int | None = None
@@ -55,29 +55,31 @@ class Stretch:
 
 
 @dataclass(frozen=True, eq=False)
-class Cuts:
+class Partition:
     """A life cut at the checks that read it, and at no others: Bell's reduction."""
 
-    stretches: tuple[Stretch, ...]
+    intervals: tuple[Interval, ...]
 
     @cached_property
-    def moments(self) -> Indices:
-        return np.array([moment for stretch in self.stretches for moment in stretch.moments], dtype=np.intp)
+    def check_times(self) -> Indices:
+        return np.array(
+            [check_time for interval in self.intervals for check_time in interval.check_times], dtype=np.intp
+        )
 
     @cached_property
     def offsets(self) -> Indices:
         """Where each stretch starts in `moments`."""
-        return np.array([0, *accumulate(len(s.moments) for s in self.stretches[:-1])], dtype=np.intp)
+        return np.array([0, *accumulate(len(s.check_times) for s in self.intervals[:-1])], dtype=np.intp)
 
     def before(self, hazards: Table) -> Table:
         """From the hazard met in each stretch, the hazard met before it."""
         earlier = np.zeros_like(hazards)
-        if all(stretch.previous == index for index, stretch in enumerate(self.stretches[1:])):
+        if all(interval.previous == index for index, interval in enumerate(self.intervals[1:])):
             np.cumsum(hazards[:-1], axis=0, out=earlier[1:])
             return earlier
-        for index, stretch in enumerate(self.stretches):
-            if stretch.previous is not None:
-                earlier[index] = earlier[stretch.previous] + hazards[stretch.previous]
+        for index, interval in enumerate(self.intervals):
+            if interval.previous is not None:
+                earlier[index] = earlier[interval.previous] + hazards[interval.previous]
         return earlier
 
 
@@ -115,7 +117,7 @@ class Timeline:
         slide: bool = False,
     ) -> None:
         self.mission = mission
-        self.moments: list[Moment] = []
+        self.check_times: list[CheckTime] = []
         self.checks: dict[str, list[int]] = {}
         """The moments of each of the mission's own phases."""
         self.escapes: dict[int, list[int]] = {}
@@ -130,7 +132,7 @@ class Timeline:
         for phase in in_running_order(mission):
             before = mission.predecessors[phase.name]
             self._add_phase(phase, None if before is None else self.checks[before][-1])
-        self._cuts: dict[tuple[tuple[int, ...], frozenset[str]], Cuts] = {}
+        self._partitions: dict[tuple[tuple[int, ...], frozenset[str]], Partition] = {}
         self._planned_clock = self.clock(numbers) if mission.has_branches else None
         self._clock_order: set[tuple[int, int]] = set()
 
@@ -139,20 +141,20 @@ class Timeline:
         """The last check of a mission that has no branches."""
         return next(reversed(self.checks.values()))[-1]
 
-    def cuts(self, reads: tuple[int, ...], renewals: frozenset[str] = frozenset()) -> Cuts:
+    def partition(self, reads: tuple[int, ...], renewals: frozenset[str] = frozenset()) -> Partition:
         """A life that these moments, in rising order, read, and that the named phases renew."""
-        if (reads, renewals) not in self._cuts:
-            self._cuts[reads, renewals] = self._cut(reads, renewals)
-        return self._cuts[reads, renewals]
+        if (reads, renewals) not in self._partitions:
+            self._partitions[reads, renewals] = self._cut(reads, renewals)
+        return self._partitions[reads, renewals]
 
     def clock(self, numbers: Numbers) -> Clock:
-        times, remainders = np.zeros((2, len(self.moments), numbers.size))
-        for index, moment in enumerate(self.moments):
-            time = numbers.durations[moment.phase.name] * moment.share
+        times, remainders = np.zeros((2, len(self.check_times), numbers.size))
+        for index, check_time in enumerate(self.check_times):
+            time = numbers.durations[check_time.phase.name] * check_time.share
             remainder: Number = 0.0
-            if moment.before is not None:
-                rounded, lost = _exact_sum(times[moment.before], time)
-                time, remainder = _exact_sum(rounded, lost + remainders[moment.before])
+            if check_time.before is not None:
+                rounded, lost = _exact_sum(times[check_time.before], time)
+                time, remainder = _exact_sum(rounded, lost + remainders[check_time.before])
             times[index], remainders[index] = time, remainder
         return Clock(times, remainders)
 
@@ -163,12 +165,12 @@ class Timeline:
         earlier, later = zip(*self._clock_order, strict=True)
         return np.asarray((self.clock(numbers).between(earlier, later) >= 0).all(axis=0))
 
-    def path_to(self, moment: int | None) -> list[int]:
+    def path_to(self, check_time: int | None) -> list[int]:
         """The moment and all before it, latest first."""
         path = []
-        while moment is not None:
-            path.append(moment)
-            moment = self.moments[moment].before
+        while check_time is not None:
+            path.append(check_time)
+            check_time = self.check_times[check_time].before
         return path
 
     def _add_phase(self, phase: Phase, before: int | None) -> None:
@@ -176,7 +178,7 @@ class Timeline:
         shares = self._shares[phase.name]
         self.checks[phase.name] = []
         for step, share in enumerate(_sliding_shares(shares, self.slides) if sliding else shares):
-            before = self._add(Moment(phase, step, share, before, slides=sliding and step == 2))
+            before = self._add(CheckTime(phase, step, share, before, slides=sliding and step == 2))
             self.checks[phase.name].append(before)
             if phase.abort is not None and (not sliding or step in (0, 2)):
                 self._add_escape(self.mission.aborts[phase.abort], before)
@@ -185,44 +187,44 @@ class Timeline:
         escape = self.escapes[start] = []
         for phase in phases:
             for step, share in enumerate(self._shares[phase.name]):
-                escape.append(self._add(Moment(phase, step, share, escape[-1] if escape else start)))
+                escape.append(self._add(CheckTime(phase, step, share, escape[-1] if escape else start)))
 
-    def _add(self, moment: Moment) -> int:
+    def _add(self, check_time: CheckTime) -> int:
         checkpoint()
-        self.moments.append(moment)
-        return len(self.moments) - 1
+        self.check_times.append(check_time)
+        return len(self.check_times) - 1
 
-    def _cut(self, reads: tuple[int, ...], renewals: frozenset[str]) -> Cuts:
-        places = {moment: place for place, moment in enumerate(reads)}
-        stretches = [self._back_from(moment, places, frozenset()) for moment in reads]
+    def _cut(self, reads: tuple[int, ...], renewals: frozenset[str]) -> Partition:
+        places = {check_time: place for place, check_time in enumerate(reads)}
+        intervals = [self._back_from(check_time, places, frozenset()) for check_time in reads]
         clock = self._planned_clock
-        if clock is None or len({stretch.previous for stretch in stretches}) == len(stretches):
-            return Cuts(
-                tuple(self._back_from(m, places, renewals) for m in reads) if renewals else (*stretches,)
+        if clock is None or len({interval.previous for interval in intervals}) == len(intervals):
+            return Partition(
+                tuple(self._back_from(m, places, renewals) for m in reads) if renewals else (*intervals,)
             )
         # Branches share this life, so it is one chain, cut in the order of the clock.
         ordered = sorted(reads, key=lambda m: (clock.times[m, 0], clock.remainders[m, 0], m))
-        stretches = [self._back_from(ordered[0], {}, renewals)]
+        intervals = [self._back_from(ordered[0], {}, renewals)]
         for place, (earlier, later) in enumerate(pairwise(ordered)):
             common = dict.fromkeys(self.path_to(earlier), place)
-            stretch = self._back_from(later, common, renewals)
-            if stretch.previous is not None and self.moments[stretch.moments[0]].before != earlier:
+            interval = self._back_from(later, common, renewals)
+            if interval.previous is not None and self.check_times[interval.check_times[0]].before != earlier:
                 self._clock_order.add((earlier, later))
-                stretch = Stretch(stretch.moments, place, since=earlier)
-            stretches.append(stretch)
-        return Cuts(tuple(stretches))
+                interval = Interval(interval.check_times, place, since=earlier)
+            intervals.append(interval)
+        return Partition(tuple(intervals))
 
-    def _back_from(self, end: int, places: Mapping[int, int], renewals: frozenset[str]) -> Stretch:
+    def _back_from(self, end: int, places: Mapping[int, int], renewals: frozenset[str]) -> Interval:
         """The stretch that ends at a moment, and starts at one of `places`, a renewal or the start."""
         checkpoint()
-        moments = [end]
+        check_times = [end]
         while True:
-            moment = self.moments[moments[-1]]
-            if moment.before is None or (moment.opens and moment.phase.name in renewals):
-                return Stretch(tuple(reversed(moments)), None)
-            if moment.before in places:
-                return Stretch(tuple(reversed(moments)), places[moment.before])
-            moments.append(moment.before)
+            check_time = self.check_times[check_times[-1]]
+            if check_time.before is None or (check_time.opens and check_time.phase.name in renewals):
+                return Interval(tuple(reversed(check_times)), None)
+            if check_time.before in places:
+                return Interval(tuple(reversed(check_times)), places[check_time.before])
+            check_times.append(check_time.before)
 
 
 def _exact_sum(one: Number, other: Number) -> tuple[Number, Number]:

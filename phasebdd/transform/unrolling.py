@@ -7,20 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from phasebdd.engine.diagram import Table
+from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.graph import TRUE, VARIABLE, Graph
 from phasebdd.limits import checkpoint
 from phasebdd.transform.ageing import Ageing
-from phasebdd.transform.lives import Lever, Life
-from phasebdd.transform.timeline import Cuts, Timeline
+from phasebdd.transform.sources import ForcingVariable, Lifetime
+from phasebdd.transform.timeline import Partition, Timeline
 
 
 @dataclass(frozen=True)
 class Chain:
     """The pseudo-components of one life: one variable for each stretch."""
 
-    life: Life
-    cuts: Cuts
+    lifetime: Lifetime
+    partition: Partition
     variables: range
 
 
@@ -34,7 +34,7 @@ class Unrolled:
     """One for each reading."""
 
     @property
-    def bands(self) -> list[list[int]]:
+    def variable_groups(self) -> list[list[int]]:
         return [list(chain.variables) for chain in self.chains]
 
     def latest_first(self) -> list[int]:
@@ -42,7 +42,7 @@ class Unrolled:
 
         Each check then adds nodes on top of those of the checks before it, and shares all of them.
         """
-        ends = [stretch.moments[-1] for chain in self.chains for stretch in chain.cuts.stretches]
+        ends = [interval.check_times[-1] for chain in self.chains for interval in chain.partition.intervals]
         return sorted(range(len(ends)), key=ends.__getitem__, reverse=True)
 
     @np.errstate(over="ignore")
@@ -51,42 +51,46 @@ class Unrolled:
         table = np.empty((len(self.graph.variables), ageing.columns))
         for chain in self.chains:
             checkpoint()
-            table[chain.variables.start : chain.variables.stop] = chain.life.hazards(ageing, chain.cuts)
+            table[chain.variables.start : chain.variables.stop] = chain.lifetime.hazards(
+                ageing, chain.partition
+            )
         return table
 
 
 def unroll(
-    timeline: Timeline, source: Graph, lives: Sequence[Life], readings: Sequence[tuple[int, int]]
+    timeline: Timeline, source: Graph, lifetimes: Sequence[Lifetime], functions: Sequence[tuple[int, int]]
 ) -> Unrolled:
     """Each (moment, literal of `source`) as a function of pseudo-components."""
     read_by: dict[int, list[int]] = {}
     reads: dict[int, dict[int, None]] = {}
-    for moment, literal in readings:
+    for check_time, literal in functions:
         checkpoint()
         if literal not in read_by:
             nodes = source.cone([literal])
             read_by[literal] = [source.arguments[node] for node in nodes if source.kinds[node] == VARIABLE]
-        for life in read_by[literal]:
-            reads.setdefault(life, {})[moment] = None
+        for lifetime in read_by[literal]:
+            reads.setdefault(lifetime, {})[check_time] = None
 
     graph = Graph()
     chains = []
-    alive: dict[int, dict[int, int]] = {moment: {} for moment, _ in readings}
-    for life in sorted(reads):
+    alive: dict[int, dict[int, int]] = {check_time: {} for check_time, _ in functions}
+    for lifetime in sorted(reads):
         checkpoint()
-        constant = isinstance(lives[life], Lever)
-        cuts = timeline.cuts((0,) if constant else tuple(sorted(reads[life])), lives[life].renewals)
+        constant = isinstance(lifetimes[lifetime], ForcingVariable)
+        partition = timeline.partition(
+            (0,) if constant else tuple(sorted(reads[lifetime])), lifetimes[lifetime].renewals
+        )
         first = len(graph.variables)
         survived: list[int] = []
-        for stretch in cuts.stretches:
-            so_far = TRUE if stretch.previous is None else survived[stretch.previous]
+        for interval in partition.intervals:
+            so_far = TRUE if interval.previous is None else survived[interval.previous]
             survived.append(graph.all_of((so_far, graph.variable())))
-            for moment in reads[life] if constant else stretch.moments[-1:]:
-                alive[moment][life] = survived[-1]
-        chains.append(Chain(lives[life], cuts, range(first, len(graph.variables))))
+            for check_time in reads[lifetime] if constant else interval.check_times[-1:]:
+                alive[check_time][lifetime] = survived[-1]
+        chains.append(Chain(lifetimes[lifetime], partition, range(first, len(graph.variables))))
 
     literals = []
-    for moment, literal in readings:
+    for check_time, literal in functions:
         checkpoint()
-        literals += source.copy_into(graph, [literal], alive[moment].__getitem__)
+        literals += source.copy_into(graph, [literal], alive[check_time].__getitem__)
     return Unrolled(graph, chains, literals)

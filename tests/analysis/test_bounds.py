@@ -8,7 +8,7 @@ import phasebdd
 from benchmarks.families import constellation, spacecraft
 from benchmarks.references import reference
 from phasebdd.analysis import bounds
-from phasebdd.engine.bounding_search import Search
+from phasebdd.engine.bounds.search import Search
 from tests.oracle import enumerate_mission
 from tests.strategies import missions
 from tests.support import ARALIA, needs_shared, run_cli

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 
 import phasebdd
-from phasebdd.analysis import cold_standby, uniformisation
+from phasebdd.analysis.effectiveness import cold_standby
+from phasebdd.markov import uniformisation
 from tests.oracle import enumerate_mission
 from tests.strategies import cold_missions
 from tests.support import assert_holds

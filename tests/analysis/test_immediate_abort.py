@@ -10,7 +10,7 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 import phasebdd
-from phasebdd.analysis import immediate_abort
+from phasebdd.analysis.crew import immediate_abort
 from tests.oracle import enumerate_mission
 from tests.oracle_logic import holds
 from tests.strategies import missions

@@ -7,11 +7,11 @@ import pytest
 
 import phasebdd
 from phasebdd import ModelError
-from phasebdd.analysis.figures import figures_of
+from phasebdd.analysis.results.figures import figures_of
 from phasebdd.batch import outputs
 from phasebdd.batch.discovery import find_models
 from phasebdd.cli.main import run
-from phasebdd.formats.native import FORMATS
+from phasebdd.formats.native.file import FORMATS
 from tests.batch.samples import needs_linux, pair_fails, read_rows, write_pair
 from tests.support import MODELS
 

@@ -13,9 +13,9 @@ import pytest
 
 import phasebdd
 from phasebdd import limits
-from phasebdd.batch import cluster
 from phasebdd.batch.evaluator import Evaluator
 from phasebdd.batch.tasks import Options, Task
+from phasebdd.batch.workers import cluster
 from phasebdd.cli.main import run
 from tests.batch.samples import (
     has_ended,

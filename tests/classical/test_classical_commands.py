@@ -44,7 +44,7 @@ def test_the_table_says_when_it_is_cut_short(output):
 
 
 def test_a_count_longer_than_python_likes_to_print(output, monkeypatch):
-    monkeypatch.setattr("phasebdd.engine.families.Families.counts", lambda families: [10**5000] * 100)
+    monkeypatch.setattr("phasebdd.engine.zbdd.families.Families.counts", lambda families: [10**5000] * 100)
     assert json.loads(output("cutsets", FIRE, "--json"))["phases"][0]["count"] == 10**5000
     assert "about 1.000e5000" in output("cutsets", FIRE)
 

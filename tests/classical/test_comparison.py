@@ -8,7 +8,7 @@ from phasebdd.classical.comparison import compare
 from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint, current_budget, limited
 from phasebdd.model.mission import Component, Mission, Phase
-from phasebdd.report.terminal_compare import comparison_text
+from phasebdd.report.terminal.compare import comparison_text
 from tests.support import MODELS
 
 

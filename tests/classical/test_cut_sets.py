@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import phasebdd
-from phasebdd.analysis.cutsets import NOT_COHERENT, NOT_IN_ORDER, cut_sets
+from phasebdd.analysis.cutsets.minimal import NOT_COHERENT, NOT_IN_ORDER, cut_sets
 from phasebdd.errors import ModelError
 from phasebdd.model.mission import Mission
 from tests.classical.brute_cuts import cut_sets_by_phase
@@ -172,7 +172,7 @@ def test_a_count_beyond_any_float_is_exact_and_its_leaders_are_found():
 
 
 def test_a_ranking_that_common_causes_make_unsure_says_so(monkeypatch):
-    monkeypatch.setattr("phasebdd.analysis.cutsets_listing._MOST_SETS_HELD_BACK", 5)
+    monkeypatch.setattr("phasebdd.analysis.cutsets.listing._MOST_SETS_HELD_BACK", 5)
     names, document = strings_in_parallel(4, 4)
     document["components"] = {name: {"probability": 1e-3} for name in document["components"]}
     document["common_causes"] = {f"g{n}": {"members": string, "beta": 0.1} for n, string in enumerate(names)}

@@ -45,7 +45,9 @@ def test_forks_in_a_life_keep_them_exact(feature):
 
 @pytest.mark.parametrize("feature", ["aborts", "branches"])
 def test_matrices_stay_exact_whichever_lives_are_pivoted_on(feature, monkeypatch):
-    monkeypatch.setattr("phasebdd.classical.ties._ties", lambda events, _: {b[0] for b in events.bands[::2]})
+    monkeypatch.setattr(
+        "phasebdd.classical.cutsets.ties._ties", lambda events, _: {b[0] for b in events.variable_groups[::2]}
+    )
 
     @given(missions(always=[feature], without=["effectiveness"], max_components=4))
     def agree(document):
@@ -55,7 +57,7 @@ def test_matrices_stay_exact_whichever_lives_are_pivoted_on(feature, monkeypatch
 
 
 def test_a_shared_bus_does_not_multiply_the_rows(monkeypatch):
-    monkeypatch.setattr("phasebdd.classical.rows.MOST_ROWS", 100)
+    monkeypatch.setattr("phasebdd.classical.cutsets.rows.MOST_ROWS", 100)
     pairs = [f"(a{number} or b{number} and bus)" for number in range(12)]
     names = ["bus", *(f"{side}{number}" for side in "ab" for number in range(12))]
     document = {
@@ -102,14 +104,14 @@ def test_a_tiny_reliability_keeps_its_digits(method):
 
 @pytest.mark.parametrize("method", EXACT)
 def test_a_model_that_is_too_large_is_given_up(method, monkeypatch):
-    monkeypatch.setattr("phasebdd.classical.rows.MOST_ROWS", 1000)
+    monkeypatch.setattr("phasebdd.classical.cutsets.rows.MOST_ROWS", 1000)
     with pytest.raises(LimitError, match="--method bdd"):
         METHODS[method](vote(40, 20, rate=0.1))
 
 
 @pytest.mark.parametrize("method", EXACT)
 def test_no_diagram_is_built(method, monkeypatch):
-    monkeypatch.setattr("phasebdd.engine.diagram.Diagram.__init__", None)
+    monkeypatch.setattr("phasebdd.engine.bdd.diagram.Diagram.__init__", None)
     assert METHODS[method](vote(3, 2, probability=0.5)).unreliability == pytest.approx(0.5)
 
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 
 import phasebdd
-from phasebdd.analysis.formula import formula
+from phasebdd.analysis.formula.expressions import formula
 from phasebdd.model.mission import Component, Mission, Phase
 from tests.oracle import enumerate_mission
 from tests.strategies import missions

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from scipy.stats import binom
 
 import phasebdd
-from phasebdd.classical import simulation
-from phasebdd.classical.simulation import binomial_interval, simulate
-from phasebdd.classical.simulation_bits import Circuit, pack, unpack
+from phasebdd.classical.simulation import estimates as simulation
+from phasebdd.classical.simulation.bits import Circuit, pack, unpack
+from phasebdd.classical.simulation.estimates import binomial_interval, simulate
 from phasebdd.engine.graph import Graph
 from tests.oracle import enumerate_mission
 from tests.strategies import cold_missions, missions

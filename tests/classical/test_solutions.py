@@ -7,8 +7,8 @@ import pytest
 
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.graph import TRUE, Graph
-from phasebdd.engine.ranking import most_probable_first
-from phasebdd.engine.solutions import minimal_solutions, monotone_roots
+from phasebdd.engine.zbdd.ranking import most_probable_first
+from phasebdd.engine.zbdd.solutions import minimal_solutions, monotone_roots
 from tests.classical.brute_cuts import minimal, subsets
 
 VARIABLES = 8
@@ -50,11 +50,11 @@ def assert_solves(diagram, convex, truths, rng):
 
 @pytest.mark.parametrize("fewest_for_cudd", [1, 10**9])
 def test_a_difference_of_sets_solves_one_monotone_function_less_another(fewest_for_cudd, monkeypatch):
-    monkeypatch.setattr("phasebdd.engine.solutions._FEWEST_NODES_FOR_CUDD", fewest_for_cudd)
+    monkeypatch.setattr("phasebdd.engine.zbdd.solutions._FEWEST_NODES_FOR_CUDD", fewest_for_cudd)
     for seed in range(60):
         rng, graph = random.Random(seed), new_graph()
         (f, f_true), (g, g_true) = (random_function(rng, graph, negating=False) for _ in range(2))
-        diagram = compile_diagram(graph, [f, graph.all_of((f, g ^ 1))], keep_bands=True)
+        diagram = compile_diagram(graph, [f, graph.all_of((f, g ^ 1))], keep_groups=True)
         assert_solves(diagram, True, [f_true, f_true - g_true], rng)
 
 
@@ -63,7 +63,7 @@ def test_any_function_is_solved_and_known_to_be_monotone_or_not():
     for seed in range(150):
         rng, graph = random.Random(seed), new_graph()
         root, truth = random_function(rng, graph, negating=True)
-        diagram = compile_diagram(graph, [root], keep_bands=True)
+        diagram = compile_diagram(graph, [root], keep_groups=True)
         assert_solves(diagram, False, [truth], rng)
         is_monotone = all(s | {v} in truth for s in truth for v in range(VARIABLES))
         (verdict,) = monotone_roots(diagram)
@@ -79,6 +79,6 @@ def test_a_deep_vote_is_counted_without_recursion(kernel):
     graph = Graph()
     root = graph.at_least(3, [graph.variable() ^ 1 for _ in range(1500)])
     families, (family,) = minimal_solutions(
-        compile_diagram(graph, [root], keep_bands=True, kernel=kernel), convex=True
+        compile_diagram(graph, [root], keep_groups=True, kernel=kernel), convex=True
     )
     assert families.counts()[family] == math.comb(1500, 3)

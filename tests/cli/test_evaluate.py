@@ -11,7 +11,7 @@ from phasebdd import evaluation
 from phasebdd.cli import console
 from phasebdd.cli.main import COMMANDS, run
 from phasebdd.cli.options import parse_seconds, parse_size
-from phasebdd.report.terminal import bound, number, probability, table
+from phasebdd.report.terminal.text import bound, number, probability, table
 from tests.batch.samples import needs_linux, pair_fails, started, write_explosive, write_pair
 from tests.support import run_cli
 

@@ -1,7 +1,7 @@
 import pytest
 
 import phasebdd
-from phasebdd.analysis.requirements import parse_requirement
+from phasebdd.analysis.results.requirements import parse_requirement
 
 EXACT = {
     "exact": True,

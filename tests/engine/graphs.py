@@ -15,7 +15,7 @@ from phasebdd.errors import ModelError
 class Case(NamedTuple):
     graph: Graph
     roots: list
-    bands: list
+    variable_groups: list
 
 
 def random_case(seed, most_variables=9, most_gates=16):

@@ -5,14 +5,15 @@ import random
 import numpy as np
 import pytest
 
-from phasebdd.engine import bounding, bounding_search
-from phasebdd.engine.bounding import Bounder
-from phasebdd.engine.bounding_circuit import Circuit
-from phasebdd.engine.bounding_ladder import Ladder
-from phasebdd.engine.bounding_ranges import root_ranges
-from phasebdd.engine.bounding_samples import Survey
-from phasebdd.engine.bounding_search import Search
-from phasebdd.engine.bounding_windows import Windows, regroup
+from phasebdd.engine.bounds import bounding
+from phasebdd.engine.bounds import search as bounding_search
+from phasebdd.engine.bounds.bounding import Bounder
+from phasebdd.engine.bounds.circuit import Circuit
+from phasebdd.engine.bounds.ranges import root_ranges
+from phasebdd.engine.bounds.relaxations import Ladder
+from phasebdd.engine.bounds.samples import Survey
+from phasebdd.engine.bounds.search import Search
+from phasebdd.engine.bounds.windows import Windows, regroup
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.effort import attempt
 from phasebdd.engine.graph import Graph

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from phasebdd.engine import building, race
+from phasebdd.engine.bdd import building, race
+from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.graph import FALSE, TRUE, Graph
 from phasebdd.engine.kernels.choice import KERNELS
-from phasebdd.engine.traversal import probabilities
 from phasebdd.errors import LimitError
 from tests.engine.graphs import cases, chances, enumerated, kernel_or_skip, random_case, tangle
 
@@ -32,7 +32,9 @@ def with_variables(count):
 @settings(max_examples=120)
 @given(cases(most_gates=25))
 def test_probabilities_are_those_of_enumeration(kernel, case):
-    diagram = compile_diagram(case.graph, case.roots, bands=case.bands, kernel=kernel_or_skip(kernel))
+    diagram = compile_diagram(
+        case.graph, case.roots, variable_groups=case.variable_groups, kernel=kernel_or_skip(kernel)
+    )
     p, q = chances(diagram.variables, 2)
     assert diagram.kernel == kernel
     np.testing.assert_allclose(
@@ -57,7 +59,11 @@ def test_a_race_that_stops_and_restarts_at_every_turn_changes_nothing(monkeypatc
 def test_the_layout_is_as_promised(case):
     shuffled = np.random.default_rng(0).permutation(len(case.graph.variables)).tolist()
     diagram = compile_diagram(
-        case.graph, case.roots, bands=case.bands, other_orders=[shuffled], keep_bands=True
+        case.graph,
+        case.roots,
+        variable_groups=case.variable_groups,
+        other_orders=[shuffled],
+        keep_groups=True,
     )
     first, piece, level = diagram.first_node, diagram.piece, diagram.level
     assert (diagram.steps[0], diagram.steps[-1]) == (0, diagram.nodes)
@@ -76,8 +82,8 @@ def test_the_layout_is_as_promised(case):
     places = sorted(set(zip(piece.tolist(), level.tolist(), (diagram.test // 2).tolist(), strict=True)))
     tests = [test for _, _, test in places]
     assert len(tests) == len(set(tests)) == len({place[:2] for place in places})
-    for band in case.bands:
-        found = [tests.index(number + 1) for number in band if number + 1 in tests]
+    for variable_group in case.variable_groups:
+        found = [tests.index(number + 1) for number in variable_group if number + 1 in tests]
         assert all(later == earlier + 1 for earlier, later in pairwise(found))
         assert len({places[index][0] for index in found}) <= 1
 
@@ -150,16 +156,16 @@ def two_deep_chains(levels):
 
 @pytest.mark.parametrize("kernel", ["cudd", "oxidd"])
 def test_a_very_deep_diagram_overflows_no_stack(kernel):
-    graph, roots, bands = two_deep_chains(110_000)
-    diagram = compile_diagram(graph, roots, bands=bands, kernel=kernel_or_skip(kernel))
+    graph, roots, variable_groups = two_deep_chains(110_000)
+    diagram = compile_diagram(graph, roots, variable_groups=variable_groups, kernel=kernel_or_skip(kernel))
     assert diagram.level.max() == 109_999
     assert chance(diagram, 0.9999)[2] == pytest.approx(0.9999**110_000, rel=1e-9)
 
 
 def test_a_diagram_too_deep_for_autoref_is_a_limit():
-    graph, roots, bands = two_deep_chains(5000)
+    graph, roots, variable_groups = two_deep_chains(5000)
     with pytest.raises(LimitError, match="too deep"):
-        compile_diagram(graph, roots, bands=bands, kernel="autoref")
+        compile_diagram(graph, roots, variable_groups=variable_groups, kernel="autoref")
 
 
 def test_the_fast_kernels_agree_on_a_large_diagram_and_repeat_their_digits():

@@ -8,7 +8,7 @@ from phasebdd.engine.modules import isolate_modules
 from tests.engine.graphs import cases, truth_tables
 
 
-def is_module(graph, roots, bands, gate):
+def is_module(graph, roots, variable_groups, gate):
     """By definition: nothing under the gate, nor of the same band, is reached without passing it."""
     outside, pending = set(), [root >> 1 for root in roots]
     while pending:
@@ -17,8 +17,8 @@ def is_module(graph, roots, bands, gate):
             outside.add(node)
             pending += [literal >> 1 for literal in graph.operands[node]]
     inside = set(graph.cone([2 * gate]))
-    for band in bands:
-        members = {graph.variables[number] >> 1 for number in band}
+    for variable_group in variable_groups:
+        members = {graph.variables[number] >> 1 for number in variable_group}
         inside |= members if members & inside else set()
     return not inside & outside
 
@@ -29,7 +29,7 @@ def test_the_modules_are_exactly_those_of_the_definition(case):
     graph, roots, modules = isolate_modules(*case)
     assert np.array_equal(truth_tables(graph, roots), truth_tables(case.graph, case.roots))
     gates = [node for node in graph.cone(roots) if graph.kinds[node] != VARIABLE]
-    assert modules == {gate for gate in gates if is_module(graph, roots, case.bands, gate)}
+    assert modules == {gate for gate in gates if is_module(graph, roots, case.variable_groups, gate)}
 
 
 def test_operands_that_share_only_with_each_other_are_gathered():

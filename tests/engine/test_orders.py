@@ -6,14 +6,14 @@ from itertools import pairwise
 import pytest
 from hypothesis import given
 
-from phasebdd.engine import race
-from phasebdd.engine.building import Build
+from phasebdd.engine.bdd import race
+from phasebdd.engine.bdd.building import Build
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.graph import FALSE, TRUE, Graph
-from phasebdd.engine.orders import Entry, entries, pivot_order, with_whole_bands
-from phasebdd.engine.outline import Outline
+from phasebdd.engine.ordering.dependency_graph import Outline
+from phasebdd.engine.ordering.orders import Entry, entries, pivot_order, with_whole_bands
+from phasebdd.engine.ordering.weighting import Split, weighted_orders
 from phasebdd.engine.pieces import Cutter
-from phasebdd.engine.weighting import Split, weighted_orders
 from phasebdd.limits import limited
 from tests.engine.graphs import cases
 
@@ -30,10 +30,13 @@ def nodes_of(graph, roots, **options):
 
 @given(cases(most_gates=30))
 def test_every_candidate_holds_each_variable_once_with_the_bands_whole(case):
-    piece = Cutter(case.graph, set(), case.bands, ()).cut([*case.roots, case.graph.variables[0]])
+    piece = Cutter(case.graph, set(), case.variable_groups, ()).cut([*case.roots, case.graph.variables[0]])
     for order in (order for entry in entries(piece) for order in entry.orders()):
         assert sorted(order) == list(range(len(piece.leaves)))
-        assert all(order[order.index(band[0]) :][: len(band)] == band for band in piece.bands)
+        assert all(
+            order[order.index(variable_group[0]) :][: len(variable_group)] == variable_group
+            for variable_group in piece.variable_groups
+        )
 
 
 def test_bands_are_made_whole_where_they_first_appear():
@@ -93,7 +96,7 @@ def test_a_given_order_is_raced():
     top = graph.all_of([graph.parity(pair) for pair in zip(variables[:30], variables[30:], strict=True)])
     numbers = [graph.variables.index(variable) for variable in variables]
     paired = [number for pair in zip(numbers[:30], numbers[30:], strict=True) for number in pair]
-    assert nodes_of(graph, [top], bands=[numbers], other_orders=[paired]) < 100
+    assert nodes_of(graph, [top], variable_groups=[numbers], other_orders=[paired]) < 100
 
 
 @pytest.mark.parametrize("minimum", [2, 20])
@@ -109,8 +112,8 @@ def test_pivots_are_built_in_the_order_of_their_tests(minimum):
 
 def test_bands_that_a_light_gate_joins_stay_together_below_the_hub():
     graph = Graph()
-    bands = [[graph.variable(), graph.variable()] for _ in range(13)]
-    hub, *members = (graph.all_of(band) for band in bands)
+    variable_groups = [[graph.variable(), graph.variable()] for _ in range(13)]
+    hub, *members = (graph.all_of(variable_group) for variable_group in variable_groups)
     strings = [graph.all_of((hub, member)) for member in members]
     pairs = [graph.any_of((strings[left], strings[left + 6])) for left in range(6)]
     roots = [graph.at_least(2, strings), graph.all_of(pairs)]
@@ -124,13 +127,13 @@ def test_bands_that_a_light_gate_joins_stay_together_below_the_hub():
 @pytest.mark.parametrize("seed", range(3))
 def test_stages_stay_whole_whatever_their_numbers_and_side_gates(seed):
     graph = Graph()
-    bands = [[graph.variable(), graph.variable()] for _ in range(100)]
+    variable_groups = [[graph.variable(), graph.variable()] for _ in range(100)]
     units = random.Random(seed).sample(range(100), 100)
     stages = [units[start : start + 5] for start in range(0, 100, 5)]
     upper = lower = TRUE
     spared = []
     for stage in stages:
-        a, b, tie, cause, spare = (graph.all_of(bands[unit]) for unit in stage)
+        a, b, tie, cause, spare = (graph.all_of(variable_groups[unit]) for unit in stage)
         upper, lower = (
             graph.all_of((graph.all_of((own, cause)), fed)) for own, fed in ((a, upper), (b, lower))
         )

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phasebdd.engine import traversal
+from phasebdd.engine.bdd import traversal
+from phasebdd.engine.bdd.schedule import Schedule
+from phasebdd.engine.bdd.traversal import literal_values, probabilities
 from phasebdd.engine.compiler import compile_diagram
-from phasebdd.engine.schedule import Schedule
-from phasebdd.engine.traversal import literal_values, probabilities
 from tests.engine.graphs import cases, chances, enumerated, tangle
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import phasebdd
-from phasebdd.formats.galileo import read_galileo
+from phasebdd.formats.galileo.reader import read_galileo
 from tests.fault_trees.building import close
 
 EVENTS = '"A" prob=0.1;\n"B" prob=0.2;\n"C" prob=0.3;\n'

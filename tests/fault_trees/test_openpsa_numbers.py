@@ -6,7 +6,7 @@ import pytest
 
 import phasebdd
 from phasebdd.model.mission import Component, Weibull
-from phasebdd.model.values import Distribution, Parameter
+from phasebdd.model.numbers.values import Distribution, Parameter
 from tests.fault_trees.building import (
     TIME,
     chance,

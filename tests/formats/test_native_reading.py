@@ -22,7 +22,7 @@ from phasebdd.model.mission import (
     Structure,
     Weibull,
 )
-from phasebdd.model.values import Calculation, Distribution, Parameter
+from phasebdd.model.numbers.values import Calculation, Distribution, Parameter
 from tests.formats.native_support import faults_of, load_files, only_fault
 from tests.support import ROOT
 

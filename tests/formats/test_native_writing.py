@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 from phasebdd import evaluate, load
 from phasebdd.cli.main import run
+from phasebdd.formats.native.schema import model_schema
 from phasebdd.formats.output import whole_file, write_whole
 from phasebdd.formats.saving import native_text, save
-from phasebdd.formats.schema import model_schema
 from phasebdd.model.expressions import Name, at_least
 from phasebdd.model.mission import Component, Link, Mission, Network, Phase
-from phasebdd.model.wording import tidy
+from phasebdd.model.text.wording import tidy
 from tests.formats.native_support import load_files, only_fault
 from tests.strategies import missions
 from tests.support import MODELS, ROOT, SHARED, needs_shared

@@ -6,7 +6,7 @@ from datetime import date
 import openpyxl
 import pytest
 
-from phasebdd.formats import workbooks
+from phasebdd.formats.tables import workbooks
 from phasebdd.model.mission import Component, InPhase, Weibull
 from tests.formats.native_support import load_files, only_fault
 

@@ -212,6 +212,6 @@ def test_a_large_vote_ranks_its_common_cause_as_the_diagram_does(life, beta, mon
         ],
     }
     by_class = importance(Mission.from_dict(document)).common_causes["flare"]
-    monkeypatch.setattr("phasebdd.analysis.importance_by_evaluation._LEAST_VOTERS", 99)
+    monkeypatch.setattr("phasebdd.analysis.importance.by_evaluation._LEAST_VOTERS", 99)
     swept = importance(Mission.from_dict(document)).common_causes["flare"]
     assert vars(by_class) == pytest.approx(vars(swept), rel=1e-9)

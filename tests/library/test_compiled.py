@@ -13,7 +13,7 @@ import phasebdd
 from phasebdd import Mission, ModelError, evaluate, with_changes
 from phasebdd.limits import resident_memory
 from phasebdd.model.changes import parameter_paths
-from phasebdd.model.ranges import key_of
+from phasebdd.model.numbers.ranges import key_of
 from phasebdd.transform import plan
 from tests.strategies import missions
 from tests.support import assert_holds

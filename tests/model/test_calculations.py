@@ -6,7 +6,7 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 
-from phasebdd.model.calculations import FUNCTIONS
+from phasebdd.model.numbers.calculations import FUNCTIONS
 
 FULL_TEST = (1e-3, 2e-3, 0.1, 100.0, 60.0, 0.01, 5.0, 0.0, 0.9, 0.02, 500.0)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from phasebdd.model.distributions import mean, quantile
+from phasebdd.model.numbers.distributions import mean, quantile
 
 CHANCES = np.array([1e-9, 0.05, 0.5, 0.8, 0.95, 1 - 1e-9])
 SIGMA = math.log(3) / stats.norm.ppf(0.95)

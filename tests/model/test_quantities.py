@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from phasebdd.errors import ModelError
-from phasebdd.model.quantities import parse_quantity
+from phasebdd.model.numbers.quantities import parse_quantity
 from tests.formats.native_support import only_fault
 
 

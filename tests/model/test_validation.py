@@ -14,7 +14,7 @@ from phasebdd import evaluate
 from phasebdd.errors import ModelError
 from phasebdd.model.expressions import Name, at_least, names
 from phasebdd.model.mission import Component, Mission, Phase, Weibull
-from phasebdd.model.spelling import Speller
+from phasebdd.model.text.spelling import Speller
 from tests.formats.native_support import faults_of, only_fault
 from tests.strategies import cold_missions, missions
 from tests.support import ROOT

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phasebdd.analysis.curve import Span, curve
+from phasebdd.analysis.studies.curve import Span, curve
 from phasebdd.model.expressions import all_of, any_of, fold
 from phasebdd.model.mission import Component, Link, Mission, Network, Phase
 from phasebdd.report.drawing.block_diagram import block_diagram

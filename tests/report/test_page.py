@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import phasebdd
 from phasebdd.analysis.compiled import compile_mission
-from phasebdd.analysis.requirements import parse_requirement
+from phasebdd.analysis.results.requirements import parse_requirement
 from phasebdd.cli.main import run
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.evaluation import evaluate

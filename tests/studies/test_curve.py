@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from phasebdd.analysis.curve import curve
+from phasebdd.analysis.studies.curve import curve
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.loading import load

@@ -5,15 +5,15 @@ from xml.etree import ElementTree
 
 import pytest
 
-from phasebdd.analysis.curve import curve
-from phasebdd.analysis.sweep import sweep
-from phasebdd.analysis.uncertainty import uncertainty
+from phasebdd.analysis.studies.curve import curve
+from phasebdd.analysis.studies.sweep import sweep
+from phasebdd.analysis.studies.uncertainty import uncertainty
 from phasebdd.cli.main import run
 from phasebdd.errors import ModelError
 from phasebdd.formats.loading import load
 from phasebdd.model.mission import Mission
 from phasebdd.report.export import export
-from phasebdd.report.terminal_studies import spread_rows, sweep_text
+from phasebdd.report.terminal.studies import spread_rows, sweep_text
 
 ODD = "=$x^{$ <b>\x1b[31m"
 DOCUMENT = {

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from phasebdd.analysis.sweep import sweep
+from phasebdd.analysis.studies.sweep import sweep
 from phasebdd.errors import ModelError
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.loading import load

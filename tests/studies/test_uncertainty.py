@@ -4,7 +4,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from phasebdd.analysis.uncertainty import uncertainty
+from phasebdd.analysis.studies.uncertainty import uncertainty
 from phasebdd.errors import ModelError
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.loading import load

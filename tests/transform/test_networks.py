@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import phasebdd
 from phasebdd.engine.graph import Graph
 from phasebdd.model.mission import Component, Link, Mission, Network, Phase
-from phasebdd.transform.network_order import node_order
-from phasebdd.transform.networks import connect
+from phasebdd.transform.networks.frontier import connect
+from phasebdd.transform.networks.ordering import node_order
 from tests.support import MODELS
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from phasebdd import Mission, ModelError, importance, with_changes
 from phasebdd.analysis.compiled import CompiledMission
-from phasebdd.transform import module_lives, tallies
+from phasebdd.transform.reductions import module_lives, tallies
 from tests.oracle import enumerate_mission
 from tests.strategies import missions
 from tests.support import assert_holds

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from phasebdd.engine.diagram import Indices
+from phasebdd.engine.bdd.diagram import Indices
 from phasebdd.limits import checkpoint
 
 Node = TypeVar("Node", bound=Hashable)

@@ -9,7 +9,7 @@ from phasebdd.formats.openpsa.elements import Element
 from phasebdd.formats.openpsa.units import UNITS
 from phasebdd.formats.openpsa.vocabulary import EVENT_KINDS
 from phasebdd.limits import checkpoint
-from phasebdd.model.wording import quoted
+from phasebdd.model.text.wording import quoted
 
 MAX_CONTAINER_DEPTH = 100
 

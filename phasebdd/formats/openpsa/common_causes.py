@@ -17,7 +17,7 @@ from phasebdd.formats.openpsa.stochastic import Stochastic, Term, only_expressio
 from phasebdd.limits import checkpoint
 from phasebdd.model.expressions import Name, any_of
 from phasebdd.model.mission import Component
-from phasebdd.model.values import Calculation, Value
+from phasebdd.model.numbers.values import Calculation, Value
 
 MAX_EVENTS = 100_000
 """In all of a model's groups together."""

@@ -11,8 +11,8 @@ from phasebdd.errors import Location, ModelError, suggestion
 from phasebdd.formats.openpsa.vocabulary import ATTRIBUTES, SPELLINGS
 from phasebdd.formats.text import decode
 from phasebdd.limits import checkpoint
-from phasebdd.model.quantities import parse_quantity
-from phasebdd.model.wording import printable, quoted, tidy
+from phasebdd.model.numbers.quantities import parse_quantity
+from phasebdd.model.text.wording import printable, quoted, tidy
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ from phasebdd.formats.openpsa.catalogue import Entry, Namespace
 from phasebdd.formats.openpsa.elements import Element
 from phasebdd.formats.openpsa.vocabulary import CONNECTIVES, EVENT_KINDS
 from phasebdd.model.expressions import FALSE, TRUE, Expression, Name, Operation, Operator
-from phasebdd.model.wording import quoted
+from phasebdd.model.text.wording import quoted
 
 _REFERENCES = frozenset(("event", *EVENT_KINDS))
 

@@ -11,7 +11,7 @@ from phasebdd.model.branches import names_read
 from phasebdd.model.mission import Mission
 from phasebdd.transform.equivalent import EquivalentSystem
 from phasebdd.transform.structures import Structures
-from phasebdd.transform.timeline import Moment
+from phasebdd.transform.timeline import CheckTime
 
 
 class Title(NamedTuple):
@@ -22,29 +22,29 @@ class Title(NamedTuple):
     description: str = ""
 
 
-def dated(name: str, moment: Moment, mission: Mission) -> str:
+def dated(name: str, check_time: CheckTime, mission: Mission) -> str:
     """The name with its check, unless the mission has only one."""
-    phase = [moment.phase.name] * (len(mission.phases) > 1)
-    return "-".join([name, *phase, *[str(moment.step + 1)] * (moment.phase.steps > 1)])
+    phase = [check_time.phase.name] * (len(mission.phases) > 1)
+    return "-".join([name, *phase, *[str(check_time.step + 1)] * (check_time.phase.steps > 1)])
 
 
-def step_of(moment: Moment) -> str:
-    return f" (step {moment.step + 1} of {moment.phase.steps})" if moment.phase.steps > 1 else ""
+def step_of(check_time: CheckTime) -> str:
+    return f" (step {check_time.step + 1} of {check_time.phase.steps})" if check_time.phase.steps > 1 else ""
 
 
 def gate_titles(mission: Mission, system: EquivalentSystem) -> dict[int, Title]:
     """By the literal of the failure. The graph is hash-consed, so building a gate again finds it."""
     titles = {system.outcomes.mission ^ 1: Title("mission-fails", "the mission fails")}
     structures = Structures(mission)
-    for moment, working in zip(system.timeline.moments, _working(mission, system), strict=True):
+    for check_time, working in zip(system.timeline.check_times, _working(mission, system), strict=True):
         checkpoint()
-        phase, when = moment.phase, f"at the end of {moment.phase.name}{step_of(moment)}"
+        phase, when = check_time.phase, f"at the end of {check_time.phase.name}{step_of(check_time)}"
         names = names_read(mission, phase)
         roots = [structures.works(name, phase) for name in names]
         literals = structures.graph.copy_into(system.graph, roots, working.__getitem__)
         for name, literal in zip(names, literals, strict=True):
             note = mission.descriptions.get(("blocks", name)) or mission.descriptions.get(("gates", name), "")
-            title = Title(dated(name, moment, mission), f"{name} has failed {when}", note)
+            title = Title(dated(name, check_time, mission), f"{name} has failed {when}", note)
             if name in mission.components or literal ^ 1 not in titles:
                 titles[literal ^ 1] = title
     for phase in mission.phases:
@@ -58,10 +58,10 @@ def _working(mission: Mission, system: EquivalentSystem) -> list[defaultdict[int
     graph = system.graph
     numbers = {name: number for number, name in enumerate(mission.components)}
     survived: list[int] = []
-    working: list[defaultdict[int, int]] = [defaultdict(lambda: TRUE) for _ in system.timeline.moments]
+    working: list[defaultdict[int, int]] = [defaultdict(lambda: TRUE) for _ in system.timeline.check_times]
     for part, variable in zip(system.pseudo_components, graph.variables, strict=True):
         survived.append(graph.all_of((TRUE if part.previous is None else survived[part.previous], variable)))
-        now = working[part.moment]
+        now = working[part.check_time]
         for name in (
             mission.common_causes[part.component].members if part.kind == "common" else [part.component]
         ):

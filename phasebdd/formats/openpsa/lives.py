@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 
-from phasebdd.model.calculations import MISSION_TIME, parts_of
 from phasebdd.model.mission import Component, Weibull
-from phasebdd.model.values import Calculation, Parameter, Value
+from phasebdd.model.numbers.calculations import MISSION_TIME, parts_of
+from phasebdd.model.numbers.values import Calculation, Parameter, Value
 
 
 def depends_on_time(value: Value, timed: Container[str]) -> bool:

@@ -8,7 +8,7 @@ from phasebdd.errors import Fault
 from phasebdd.formats.openpsa.catalogue import OTHER_LAYERS, Catalogue
 from phasebdd.formats.openpsa.elements import Element
 from phasebdd.formats.openpsa.vocabulary import EVENT_KINDS
-from phasebdd.model.wording import listed, quoted
+from phasebdd.model.text.wording import listed, quoted
 
 _SETTING_EVENTS = tuple(f"set-{kind}" for kind in EVENT_KINDS)
 

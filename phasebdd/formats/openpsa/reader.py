@@ -15,11 +15,11 @@ from phasebdd.formats.openpsa.formulas import Formulas
 from phasebdd.formats.openpsa.lives import depends_on_time, life_of
 from phasebdd.formats.openpsa.stochastic import Stochastic, only_expression
 from phasebdd.limits import checkpoint
-from phasebdd.model.calculations import parts_of
 from phasebdd.model.mission import Component, Mission
-from phasebdd.model.spelling import Speller
-from phasebdd.model.values import Calculation, Parameter, Value
-from phasebdd.model.wording import listed, quoted, tidy
+from phasebdd.model.numbers.calculations import parts_of
+from phasebdd.model.numbers.values import Calculation, Parameter, Value
+from phasebdd.model.text.spelling import Speller
+from phasebdd.model.text.wording import listed, quoted, tidy
 
 _MOST_FAULTS = 100
 _LAWS = {"glm": "GLM", "periodic_test": "periodic-test", "weibull": "shifted Weibull"}

@@ -16,12 +16,12 @@ from phasebdd.formats.openpsa.lives import chance_of, depends_on_time, life_of
 from phasebdd.formats.openpsa.units import BARE, UNITS, Unit
 from phasebdd.formats.openpsa.vocabulary import DEVIATES, OPERATIONS
 from phasebdd.limits import checkpoint
-from phasebdd.model import distributions
-from phasebdd.model.calculations import FUNCTIONS, MISSION_TIME
-from phasebdd.model.quantities import parse_quantity
-from phasebdd.model.spelling import Speller
-from phasebdd.model.values import Calculation, Distribution, Parameter, Value
-from phasebdd.model.wording import quoted
+from phasebdd.model.numbers import distributions
+from phasebdd.model.numbers.calculations import FUNCTIONS, MISSION_TIME
+from phasebdd.model.numbers.quantities import parse_quantity
+from phasebdd.model.numbers.values import Calculation, Distribution, Parameter, Value
+from phasebdd.model.text.spelling import Speller
+from phasebdd.model.text.wording import quoted
 
 MAX_EXPRESSION_DEPTH = 60
 

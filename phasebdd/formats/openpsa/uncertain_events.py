@@ -10,15 +10,15 @@ from phasebdd.errors import Fault, ModelError
 from phasebdd.formats.fault_tree import one_minus
 from phasebdd.formats.openpsa.markup import Identifiers, definition, label, number, tagged
 from phasebdd.formats.openpsa.vocabulary import DEVIATES, OPERATIONS
-from phasebdd.model.calculations import parts_of
 from phasebdd.model.changes import parameter_paths, value_at
-from phasebdd.model.distributions import DEFAULT_LEVEL, KINDS, histogram_arguments
 from phasebdd.model.mission import Component, Mission
-from phasebdd.model.ranges import RANGES
-from phasebdd.model.resolving import Calculator
-from phasebdd.model.unwinding import Steps, unwind
-from phasebdd.model.values import Calculation, Distribution, Parameter, Value
-from phasebdd.model.wording import quoted
+from phasebdd.model.numbers.calculations import parts_of
+from phasebdd.model.numbers.distributions import DEFAULT_LEVEL, KINDS, histogram_arguments
+from phasebdd.model.numbers.ranges import RANGES
+from phasebdd.model.numbers.resolving import Calculator
+from phasebdd.model.numbers.values import Calculation, Distribution, Parameter, Value
+from phasebdd.model.text.unwinding import Steps, unwind
+from phasebdd.model.text.wording import quoted
 
 _TAGS = {function: tag for tag, function in OPERATIONS.items()}
 _UNBOUNDED = ("normal",)

@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Final, TypeAlias
 
-from phasebdd.model.distributions import carries_unit
-from phasebdd.model.quantities import HOURS_PER_YEAR
+from phasebdd.model.numbers.distributions import carries_unit
+from phasebdd.model.numbers.quantities import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Final
 
-from phasebdd.model.calculations import FUNCTIONS, MISSION_TIME
+from phasebdd.model.numbers.calculations import FUNCTIONS, MISSION_TIME
 
 EVENT_KINDS: Final = ("gate", "basic-event", "house-event")
 CONNECTIVES: Final = ("and", "or", "not", "xor", "iff", "nand", "nor", "imply", "atleast", "cardinality")

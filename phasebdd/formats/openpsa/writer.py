@@ -11,7 +11,7 @@ from phasebdd.formats.openpsa.markup import Identifiers, definition, label, numb
 from phasebdd.formats.openpsa.uncertain_events import UncertainEvents
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
-from phasebdd.model.wording import listed
+from phasebdd.model.text.wording import listed
 from phasebdd.transform.equivalent import PseudoComponent, equivalent_system
 
 _BEYOND_ONE_TOP_GATE = ("objectives", "criteria", "aborts", "effectiveness")
@@ -92,15 +92,15 @@ class _Tree:
         return self._graph.cone([self._system.outcomes.mission])
 
     def _event_title(self, part: PseudoComponent) -> Title:
-        moment = self._system.timeline.moments[part.moment]
+        check_time = self._system.timeline.check_times[part.check_time]
         when = (
             f"in {listed(part.phases) if len(part.phases) < 4 else f'{part.phases[0]} to {part.phases[-1]}'}"
         )
-        name = dated(part.component, moment, self._mission)
+        name = dated(part.component, check_time, self._mission)
         if part.kind == "common":
             note = self._mission.common_causes[part.component].description
-            return Title(name, f"the common cause {part.component} strikes {when}{step_of(moment)}", note)
-        words = f"{part.component} fails {'by itself ' * (part.kind == 'own')}{when}{step_of(moment)}"
+            return Title(name, f"the common cause {part.component} strikes {when}{step_of(check_time)}", note)
+        words = f"{part.component} fails {'by itself ' * (part.kind == 'own')}{when}{step_of(check_time)}"
         return Title(name, words, self._mission.components[part.component].description)
 
     def _new_gate(self, literal: int) -> str:

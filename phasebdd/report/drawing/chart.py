@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from phasebdd.analysis.curve import Curve, Span
+from phasebdd.analysis.studies.curve import Curve, Span
 from phasebdd.report.drawing.scales import Scale, is_wide_ranging, linear_scale, log_scale
 from phasebdd.report.drawing.svg import element, fluid_picture, percent, shortened, text, tooltip
 from phasebdd.report.drawing.time_axis import LETTERS_ACROSS, TimeAxis
-from phasebdd.report.terminal import number
+from phasebdd.report.terminal.text import number
 
 _TOP, _HEIGHT = 26, 250
 _BOTTOM = _TOP + _HEIGHT

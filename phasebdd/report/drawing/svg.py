@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from html import escape
 
-from phasebdd.report.terminal import safe
+from phasebdd.report.terminal.text import safe
 
 Length = float | str
 """Pixels, or text such as `40%`."""

@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from phasebdd.analysis.curve import Span
+from phasebdd.analysis.studies.curve import Span
 from phasebdd.report.drawing.scales import round_stride
 from phasebdd.report.drawing.svg import percent, text
-from phasebdd.report.terminal import number
+from phasebdd.report.terminal.text import number
 
 LETTERS_ACROSS = {"wide": 115, "narrow": 42}
 UNEVEN = "The moments at which phases start and end are drawn equally far apart."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from phasebdd.analysis.curve import Span
+from phasebdd.analysis.studies.curve import Span
 from phasebdd.report.drawing.svg import element, fluid_picture, percent, shortened, text, tooltip
 from phasebdd.report.drawing.time_axis import LETTERS_ACROSS, TimeAxis
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from phasebdd.analysis.result import Result
-from phasebdd.analysis.warnings import UNAVAILABILITY, calculations_in
+from phasebdd.analysis.results.result import Result
+from phasebdd.analysis.results.warnings import UNAVAILABILITY, calculations_in
 from phasebdd.model.mission import Mission
 from phasebdd.report.sections.content import Bullets, Paragraph, Section
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from phasebdd.analysis.cutsets import cut_sets
-from phasebdd.analysis.importance import Importance, Measures, importance
-from phasebdd.analysis.requirements import Requirement
-from phasebdd.analysis.result import Result
-from phasebdd.analysis.uncertainty import uncertainty
+from phasebdd.analysis.cutsets.minimal import cut_sets
+from phasebdd.analysis.importance.ranking import Importance, Measures, importance
+from phasebdd.analysis.results.requirements import Requirement
+from phasebdd.analysis.results.result import Result
+from phasebdd.analysis.studies.uncertainty import uncertainty
 from phasebdd.model.mission import Mission
-from phasebdd.model.values import Array
-from phasebdd.model.wording import listed
+from phasebdd.model.numbers.values import Array
+from phasebdd.model.text.wording import listed
 from phasebdd.report.sections.content import Paragraph, Section, Table, percentage
-from phasebdd.report.terminal import count, number
-from phasebdd.report.terminal_cutsets import amount
-from phasebdd.report.terminal_studies import MOST_DRIVERS, spread_rows, told_apart
+from phasebdd.report.terminal.cutsets import amount
+from phasebdd.report.terminal.studies import MOST_DRIVERS, spread_rows, told_apart
+from phasebdd.report.terminal.text import count, number
 
 _MOST_RANKED = 25
 _MOST_CUT_SETS = 20

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias, TypeVar
 
-from phasebdd.model.values import Number
-from phasebdd.report.terminal import count, probability
+from phasebdd.model.numbers.values import Number
+from phasebdd.report.terminal.text import count, probability
 
 T = TypeVar("T")
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from phasebdd.formats.document_writing import document_of
+from phasebdd.formats.native.writing import document_of
 from phasebdd.model.changes import parameter_paths, value_at
-from phasebdd.model.laws import Numbers
 from phasebdd.model.mission import KeyPath, Mission
-from phasebdd.model.resolving import Calculator
-from phasebdd.model.values import Calculation, Distribution, Parameter
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.numbers.resolving import Calculator
+from phasebdd.model.numbers.values import Calculation, Distribution, Parameter
 from phasebdd.report.sections.content import Section, Table, chance
-from phasebdd.report.terminal import number
+from phasebdd.report.terminal.text import number
 
 _MOST_COMPONENTS = 250
 _MOST_OTHERS = 100

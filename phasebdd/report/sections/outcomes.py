@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from phasebdd.analysis.result import CrewResult, EffectivenessResult, Result
-from phasebdd.model.laws import Numbers
+from phasebdd.analysis.results.result import CrewResult, EffectivenessResult, Result
 from phasebdd.model.mission import Effectiveness, Mission
+from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.report.sections.content import Section, Table, chance, percentage, share_of
 from phasebdd.report.sections.phases import MOST_PHASES, duration, remarks
-from phasebdd.report.terminal import number
+from phasebdd.report.terminal.text import number
 
 _MOST_ROWS = 60
 _MET = [("Met", "number"), ("Missed", "number")]

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from phasebdd.analysis.curve import Span, curve, phase_spans
-from phasebdd.analysis.result import Result
-from phasebdd.model.laws import Numbers
+from phasebdd.analysis.results.result import Result
+from phasebdd.analysis.studies.curve import Span, curve, phase_spans
 from phasebdd.model.mission import Mission, Phase
-from phasebdd.model.quantities import Quantity
-from phasebdd.model.wording import listed
+from phasebdd.model.numbers.quantities import Quantity
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.text.wording import listed
 from phasebdd.report.drawing.chart import curve_chart, laid_out, vertical_scale
 from phasebdd.report.drawing.time_axis import UNEVEN, TimeAxis
 from phasebdd.report.drawing.timeline import timeline
 from phasebdd.report.sections.content import Paragraph, Picture, Section, Table, chance, percentage, share_of
-from phasebdd.report.terminal import count, number
+from phasebdd.report.terminal.text import count, number
 
 MOST_PHASES = 50
 

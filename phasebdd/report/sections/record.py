@@ -5,11 +5,11 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 
-from phasebdd.analysis.result import Result
+from phasebdd.analysis.results.result import Result
 from phasebdd.formats.saving import native_text
 from phasebdd.model.mission import Mission
 from phasebdd.report.sections.content import Paragraph, Section, Table
-from phasebdd.report.terminal import count
+from phasebdd.report.terminal.text import count
 from phasebdd.version import __version__
 
 

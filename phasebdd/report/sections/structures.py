@@ -8,14 +8,14 @@ from phasebdd.limits import checkpoint
 from phasebdd.model.branches import expressions_of
 from phasebdd.model.expressions import Expression, names_in
 from phasebdd.model.mission import Mission, Network, Phase
-from phasebdd.model.wording import listed
+from phasebdd.model.text.wording import listed
 from phasebdd.report.drawing.block_diagram import block_diagram
 from phasebdd.report.drawing.fault_tree import fault_tree
 from phasebdd.report.drawing.network import MOST_LINKS, network_diagram
 from phasebdd.report.drawing.outline import Outline, outlines
 from phasebdd.report.drawing.svg import Shape, picture
 from phasebdd.report.sections.content import Gallery, Picture, Section
-from phasebdd.report.terminal import count
+from phasebdd.report.terminal.text import count
 
 _WIDE, _NARROW = 800, 330
 _TALLEST = 720

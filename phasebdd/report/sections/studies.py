@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from phasebdd import limits
-from phasebdd.analysis.requirements import Requirement
-from phasebdd.analysis.result import Result
+from phasebdd.analysis.results.requirements import Requirement
+from phasebdd.analysis.results.result import Result
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.model.mission import Mission
 from phasebdd.report.sections.causes import add_cut_sets, add_importance, add_uncertainty

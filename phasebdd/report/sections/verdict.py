@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from phasebdd.analysis.requirements import Verdict
-from phasebdd.analysis.result import Result
-from phasebdd.analysis.warnings import AT_MEANS, UNAVAILABILITY
+from phasebdd.analysis.results.requirements import Verdict
+from phasebdd.analysis.results.result import Result
+from phasebdd.analysis.results.warnings import AT_MEANS, UNAVAILABILITY
 from phasebdd.report.sections.content import chance, odds
-from phasebdd.report.terminal import number
+from phasebdd.report.terminal.text import number
 
 _MOST_WARNINGS = 4
 

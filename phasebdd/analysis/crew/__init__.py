@@ -1,0 +1,1 @@
+"""Crew safety when an abort starts at the moment of failure."""

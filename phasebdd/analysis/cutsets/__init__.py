@@ -1,0 +1,1 @@
+"""Minimal cut sets, phase by phase and of the equivalent system."""

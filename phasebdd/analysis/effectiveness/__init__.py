@@ -1,0 +1,1 @@
+"""Keim's effectiveness with cold standby."""

@@ -1,0 +1,98 @@
+"""The loss that an importance is about, such as the mission's unreliability, as a weighted sum of roots."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from phasebdd.errors import ModelError, suggestion
+from phasebdd.model.mission import Mission
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.transform.cancellation import keep_decisive
+from phasebdd.transform.outcomes import Outcomes
+from phasebdd.transform.structure_functions import StructureFunctions
+
+Kind = Literal["mission", "path", "failure", "criterion", "crew", "effectiveness"]
+
+
+@dataclass(frozen=True)
+class Target:
+    """`path` names the loss as `Result.figures` does. `name` is its phase or criterion."""
+
+    path: str
+    kind: Kind
+    name: str = ""
+
+    def narrowed(self, functions: StructureFunctions) -> StructureFunctions:
+        """The readings without the checks that cannot change this loss."""
+        timeline = functions.timeline
+        if self.kind != "effectiveness":
+            functions = replace(functions, at_end=())
+        if self.kind == "path":
+            return keep_decisive(functions, timeline.path_to(timeline.checks[self.name][-1]))
+        if self.kind in ("mission", "effectiveness"):
+            return keep_decisive(
+                functions, [m for check_times in timeline.checks.values() for m in check_times]
+            )
+        return functions
+
+    def terms(self, outcomes: Outcomes, numbers: Numbers) -> list[tuple[int, float]]:
+        """Roots that exclude each other, each with its weight."""
+        match self.kind:
+            case "mission":
+                roots = [outcomes.mission ^ 1]
+            case "path":
+                roots = [outcomes.success[self.name] ^ 1]
+            case "failure":
+                roots = [outcomes.failure[self.name]]
+            case "criterion":
+                roots = [outcomes.criteria[self.name] ^ 1]
+            case "crew":
+                roots = [root for name, root in outcomes.failure.items() if name not in outcomes.escapes]
+                roots += [escape.lost for escapes in outcomes.escapes.values() for escape in escapes]
+            case "effectiveness":
+                return _shortfall(outcomes, numbers)
+        return [(root, 1.0) for root in roots]
+
+
+def best_value(numbers: Numbers) -> float:
+    """The highest score that a mission can earn."""
+    return max([0.0, *map(float, numbers.structure_values.values())])
+
+
+def _shortfall(outcomes: Outcomes, numbers: Numbers) -> list[tuple[int, float]]:
+    best = best_value(numbers)
+    retained = {name: root for name, (_, root) in outcomes.structures.items()}
+    terms = [(root, best - float(numbers.structure_values[name])) for name, root in retained.items()]
+    return [*terms, (outcomes.graph.any_of(retained.values()) ^ 1, best)]
+
+
+def find_target(mission: Mission, of: str) -> Target:
+    """The loss that a result path, or the bare name of an objective, criterion or phase, stands for."""
+    targets = [Target("unreliability", "mission")]
+    for name, objective in mission.objectives.items():
+        targets.append(Target(f"objectives.{name}.unreliability", "path", objective.phase))
+    targets += [Target(f"criteria.{name}.unreliability", "criterion", name) for name in mission.criteria]
+    for phase in mission.phases:
+        targets.append(Target(f"phases.{phase.name}.unreliability", "path", phase.name))
+        targets.append(Target(f"phases.{phase.name}.failure", "failure", phase.name))
+    if mission.aborts:
+        targets.append(Target("crew.lost", "crew"))
+    if mission.effectiveness is not None:
+        targets.append(Target("effectiveness", "effectiveness"))
+
+    known = {target.path: target for target in targets}
+    for target in targets:
+        if target.path.endswith(".unreliability"):
+            item = target.path.removesuffix(".unreliability")
+            for alias in (item, item.partition(".")[2]):
+                known.setdefault(alias, target)
+    if mission.effectiveness is not None:
+        known.setdefault("effectiveness.value", known["effectiveness"])
+    if of not in known:
+        choices = (
+            "'unreliability', an objective, a criterion, a phase, 'crew.lost' with aborts or 'effectiveness'"
+        )
+        hint = suggestion(of, known) or f"; it can be of {choices}"
+        raise ModelError(f"this model has no importance of '{of}'{hint}", mission.locate())
+    return known[of]

@@ -1,0 +1,126 @@
+"""What a reader should know before trusting a mission's numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from phasebdd.engine.graph import AND, VARIABLE, VOTE, XOR, Graph
+from phasebdd.model.branches import expressions_of
+from phasebdd.model.expressions import Expression
+from phasebdd.model.mission import Mission, Phase
+from phasebdd.model.numbers.calculations import MISSION_TIME, parts_of
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.numbers.resolving import resolve
+from phasebdd.model.numbers.values import Calculation
+from phasebdd.transform.structures import Structures
+
+ABORT_WAITS = (
+    "An abort waits for the check that finds the failure, so further failures pile up meanwhile and the "
+    "crew's risk can come out far too high; add steps, or use --immediate-abort."
+)
+AT_MEANS = "Distributions stand at their means here; 'phasebdd uncertainty' samples them."
+UNAVAILABILITY = (
+    "Parts are tested or repaired, so the unreliability here is the chance of being down at the mission's "
+    "end. The chance of having been down at some time may be far higher."
+)
+_MOST_NAMES_LISTED = 5
+
+
+def model_warnings(
+    mission: Mission, structures: Structures | None = None, numbers: Numbers | None = None
+) -> list[str]:
+    """The warnings that hold for this mission, whatever the method."""
+    structures = structures or Structures(mission)
+    phases = [phase for _, phase in mission.every_phase()]
+    warnings = list(mission.warnings)
+    if names := _not_coherent(mission, phases):
+        warnings.append(
+            f"The structure of {_listed('phase', names)} is not coherent (it uses 'not' or 'xor'): it is "
+            "checked only at the end of each step, which is not the same as holding throughout."
+        )
+    if names := _failed_from_the_start(structures, phases):
+        warnings.append(
+            f"The structure of {_listed('phase', names)} fails with every component working; "
+            "is failure logic written under 'needs', or success logic under 'fails'?"
+        )
+    if any(phase.abort is not None for phase in mission.phases):
+        warnings.append(ABORT_WAITS)
+    if _gives_unavailability(mission):
+        warnings.append(UNAVAILABILITY)
+    if (numbers or resolve(mission)).uncertain:
+        warnings.append(AT_MEANS)
+    return warnings
+
+
+def _listed(noun: str, names: Sequence[str]) -> str:
+    shown = ", ".join(f"'{name}'" for name in names[:_MOST_NAMES_LISTED])
+    more = f" and {len(names) - _MOST_NAMES_LISTED} more" if len(names) > _MOST_NAMES_LISTED else ""
+    return f"{noun}{'s' * (len(names) > 1)} {shown}{more}"
+
+
+def _not_coherent(mission: Mission, phases: Sequence[Phase]) -> list[str]:
+    """The phases that read some component under an odd number of `not`, or under `xor`."""
+    cleared: set[tuple[str | int, bool]] = set()
+    found = []
+    for phase in phases:
+        seen: set[tuple[str | int, bool]] = set()
+        pending = [(part, False) for part in (phase.needs, phase.fails) if part is not None]
+        while pending:
+            item, negated = pending.pop()
+            key = (item if isinstance(item, str) else id(item), negated)
+            if key in seen or key in cleared:
+                continue
+            if negated and isinstance(item, str) and item in mission.components:
+                found.append(phase.name)
+                break
+            seen.add(key)
+            pending.extend(_inputs(mission, item, negated))
+        else:
+            cleared |= seen
+    return found
+
+
+def _inputs(mission: Mission, item: Expression, negated: bool) -> Iterator[tuple[Expression, bool]]:
+    if isinstance(item, str):
+        definition = mission.blocks.get(item, mission.gates.get(item))
+        return ((part, negated) for part in ([] if definition is None else expressions_of(definition)))
+    signs = (False, True) if item.operator == "xor" else (negated ^ (item.operator == "not"),)
+    return ((operand, sign) for operand in item.operands for sign in signs)
+
+
+def _failed_from_the_start(structures: Structures, phases: Sequence[Phase]) -> list[str]:
+    literals = [structures.holds(phase) for phase in phases]
+    true = _with_all_working(structures.graph)
+    return [phase.name for phase, literal in zip(phases, literals, strict=True) if not true[literal]]
+
+
+def _with_all_working(graph: Graph) -> list[bool]:
+    """Each literal's truth when every variable is true."""
+    true = [False, True]
+    for kind, operands, minimum in zip(graph.kinds[1:], graph.operands[1:], graph.arguments[1:], strict=True):
+        inputs = [true[literal] for literal in operands]
+        if kind in (VARIABLE, AND):
+            value = all(inputs)
+        elif kind in (VOTE, XOR):
+            value = sum(inputs) >= minimum if kind == VOTE else sum(inputs) % 2 == 1
+        else:
+            value = inputs[1] if inputs[0] else inputs[2]
+        true += (value, not value)
+    return true
+
+
+def calculations_in(mission: Mission) -> list[Calculation]:
+    """Every function in the components' probabilities and in the parameters."""
+    values = (*(item.probability for item in mission.components.values()), *mission.parameters.values())
+    parts = (part for value in values if isinstance(value, Calculation) for part in parts_of(value))
+    return [part for part in parts if isinstance(part, Calculation)]
+
+
+def _gives_unavailability(mission: Mission) -> bool:
+    """Whether parts are restored as the mission time runs, so that the result is about its end alone."""
+    laws = calculations_in(mission)
+    return MISSION_TIME in laws and any(map(_restores, laws))
+
+
+def _restores(law: Calculation) -> bool:
+    return law.function == "periodic_test" or (law.function == "glm" and law.arguments[2] != 0)

@@ -1,0 +1,1 @@
+"""Results over time, over a parameter, and over its distribution."""

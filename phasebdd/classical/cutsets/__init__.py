@@ -1,0 +1,1 @@
+"""The hand methods that work on cut sets and path sets."""

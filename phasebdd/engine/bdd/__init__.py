@@ -1,0 +1,1 @@
+"""Building BDDs, and reading probabilities from them."""

@@ -1,0 +1,1 @@
+"""Guaranteed bounds on a function that is too hard to solve."""

@@ -1,0 +1,1 @@
+"""Heuristics for the order of a diagram's variables."""

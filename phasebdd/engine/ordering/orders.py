@@ -1,0 +1,172 @@
+"""Candidates for the order of a piece's variables. No one heuristic suits every graph."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from phasebdd.engine.graph import PIVOT, VARIABLE, Graph
+from phasebdd.engine.ordering.dependency_graph import Outline
+from phasebdd.engine.ordering.weighting import Split, weighted_orders, weighting_cost
+from phasebdd.engine.pieces import Piece
+
+_HUB_READERS = 8
+_UNITS_PER_STAGE = 6
+"""An outline with more units than this for each level of its height is no chain of stages."""
+_LONG_CHAIN = 16
+_SPLITS = (Split(-0.5, 3), Split(0.5, 4), Split(1, 4), Split(0.5, 2, 0.1), Split(-0.5, 0), Split(0.3, 2))
+
+
+class Entry(NamedTuple):
+    """Orders that join a race once it has spent about as much as it costs to find them."""
+
+    cost: int
+    orders: Callable[[], Iterable[list[int]]]
+
+
+def entries(piece: Piece) -> list[Entry]:
+    """The candidates for a piece, cheapest first."""
+    outline = Outline(piece)
+
+    def opening() -> Iterable[list[int]]:
+        yield from piece.given_orders
+        hubs = _hubs(outline)
+        # A widely read gate at the end of a long chain is no bus.
+        if piece.variable_groups and any(outline.heights[hub] < _LONG_CHAIN for hub in hubs):
+            yield _by_clusters(outline, hubs)
+        elif piece.variable_groups and outline.heights[-1] >= _LONG_CHAIN and _is_chain_of_stages(outline):
+            yield _by_stages(outline)
+        yield _depth_first(outline, outline.sizes, hubs)
+
+    def plain() -> Iterable[list[int]]:
+        yield outline.variables(range(len(outline.units)))
+        if _is_chain_of_stages(outline):
+            yield _by_stages(outline)
+        yield _depth_first(outline, [-size for size in outline.sizes])
+
+    def weighted() -> Iterable[list[int]]:
+        return map(outline.variables, weighted_orders(outline, _SPLITS))
+
+    later = [Entry(piece.size, plain), Entry(weighting_cost(outline), weighted)]
+    return [Entry(0, opening), *later]
+
+
+def _is_chain_of_stages(outline: Outline) -> bool:
+    return len(outline.units) <= _UNITS_PER_STAGE * outline.heights[-1]
+
+
+def _hubs(outline: Outline) -> list[int]:
+    """The vertices that very many gates read, such as a power bus, lightest first."""
+    least = max(_HUB_READERS, max(outline.readers) // 4)
+    hubs = (vertex for vertex, count in enumerate(outline.readers) if count >= least)
+    return sorted(hubs, key=outline.sizes.__getitem__)
+
+
+def _by_clusters(outline: Outline, hubs: Sequence[int]) -> list[int]:
+    """The hubs, and then the other units joined gate by gate, from the lightest gate up.
+
+    Units that some light gate reads together stay together, which a search from the top does not ensure.
+    """
+    on_top = _units_met(outline, outline.sizes, hubs)
+    leaders = list(range(len(outline.units)))
+    clusters = {unit: deque([unit]) for unit in leaders}
+    member_of: dict[int, int] = {unit: unit for unit in set(leaders).difference(on_top)}
+
+    def leader_of(unit: int) -> int:
+        while leaders[unit] != unit:
+            leaders[unit] = leaders[leaders[unit]]
+            unit = leaders[unit]
+        return unit
+
+    for gate in sorted(range(len(leaders), outline.top + 1), key=outline.sizes.__getitem__):
+        read = [member_of[child] for child in outline.children[gate] if child in member_of]
+        for unit in read[1:]:
+            first, second = leader_of(read[0]), leader_of(unit)
+            if len(clusters[first]) < len(clusters[second]):
+                clusters[second].extendleft(reversed(clusters.pop(first)))
+                leaders[first] = second
+            elif first != second:
+                clusters[first] += clusters.pop(second)
+                leaders[second] = first
+        if read:
+            member_of[gate] = read[0]
+    return outline.variables([*on_top, *(u for units in clusters.values() for u in units if u in member_of)])
+
+
+def _by_stages(outline: Outline) -> list[int]:
+    """Units by their depth, so that each stage of a long chain goes on top of the last.
+
+    Within a stage the units that sway their gates least go first. A unit that one gate alone reads stays
+    with the deepest unit in that gate: anywhere else, its value would be carried through the stages between.
+    """
+    units = range(len(outline.units))
+    read_by_gates = [[child for child in children if child in units] for children in outline.children]
+    sway = [0.0] * len(units)
+    for children, read in zip(outline.children, read_by_gates, strict=True):
+        for unit in read:
+            sway[unit] += 1 / len(children)
+    places = [(outline.depths[unit], -outline.readers[unit], sway[unit]) for unit in units]
+    for read in filter(None, read_by_gates):
+        deepest = max(places[unit] for unit in read)
+        for unit in read:
+            if outline.readers[unit] == 1 and deepest[0] > places[unit][0]:
+                places[unit] = deepest
+    return outline.variables(sorted(units, key=lambda unit: (places[unit], -unit)))
+
+
+def _depth_first(outline: Outline, keys: Sequence[float], first: Sequence[int] = ()) -> list[int]:
+    """The variables as a search meets them, from `first` and then the top. Low keys go first."""
+    return outline.variables(_units_met(outline, keys, [*first, outline.top]))
+
+
+def _units_met(outline: Outline, keys: Sequence[float], starts: Sequence[int]) -> list[int]:
+    units = []
+    seen = set()
+    pending = list(reversed(starts))
+    while pending:
+        vertex = pending.pop()
+        if vertex in seen:
+            continue
+        seen.add(vertex)
+        if vertex < len(outline.units):
+            units.append(vertex)
+        else:
+            pending += sorted(outline.children[vertex], key=keys.__getitem__)[::-1]
+    return units
+
+
+def pivot_order(graph: Graph, roots: Sequence[int]) -> list[int] | None:
+    """The variables in the order in which pivots test them, or None if the roots read no pivot.
+
+    Pivots that were made from the bottom up already are a BDD, whose newest gates are at its top.
+    """
+    if PIVOT not in graph.kinds:
+        return None
+    kinds, operands = graph.kinds, graph.operands
+    spine: dict[int, None] = {}
+    for node in graph.cone(roots):
+        if kinds[node] == PIVOT or any(literal >> 1 in spine for literal in operands[node]):
+            spine[node] = None
+    # Where a branch is constant, a pivot has become a plain gate that reads its test.
+    tests = [literal for node in spine for literal in operands[node][: 1 if kinds[node] == PIVOT else None]]
+    pending = [*roots, *(literal for literal in tests if literal >> 1 not in spine)]
+    order, seen = [], set()
+    while pending:
+        node = pending.pop() >> 1
+        if node not in seen:
+            seen.add(node)
+            pending += reversed(operands[node])
+            if kinds[node] == VARIABLE:
+                order.append(graph.arguments[node])
+    return order if spine else None
+
+
+def with_whole_bands(order: Sequence[int], variable_groups: Sequence[Sequence[int]]) -> list[int]:
+    """The order with each band, in its own order, where the first of its variables stood."""
+    band_of = {number: variable_group for variable_group in variable_groups for number in variable_group}
+    whole: dict[int, None] = {}
+    for number in order:
+        if number not in whole:
+            whole.update(dict.fromkeys(band_of.get(number, (number,))))
+    return list(whole)

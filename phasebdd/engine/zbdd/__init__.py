@@ -1,0 +1,1 @@
+"""Families of sets as zero-suppressed BDDs."""

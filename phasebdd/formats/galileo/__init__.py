@@ -1,0 +1,1 @@
+"""The Galileo text format of fault trees."""

@@ -1,0 +1,1 @@
+"""The native format, in YAML, JSON or TOML."""

@@ -1,0 +1,1 @@
+"""YAML, JSON and TOML as mappings, lists and text."""

@@ -1,0 +1,1 @@
+"""Values as people state them, and the numbers that they come to."""

@@ -1,0 +1,1 @@
+"""Makes a model valid and unchangeable, or says everything that is wrong with it."""

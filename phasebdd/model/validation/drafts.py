@@ -1,0 +1,89 @@
+"""Items before they are checked, and the readings of raw text that readers and validation share."""
+
+from __future__ import annotations
+
+import dataclasses
+import numbers
+from collections.abc import Collection, Mapping
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from phasebdd.model.frozen import FrozenDict
+from phasebdd.model.mission import KeyPath
+from phasebdd.model.numbers.quantities import is_time_unit
+from phasebdd.model.numbers.ranges import RANGES
+from phasebdd.model.text.wording import described, tidy
+from phasebdd.model.validation.findings import FAULTY, Findings
+
+T = TypeVar("T")
+
+NOTHING: FrozenDict[Any, Any] = FrozenDict()
+NUMBER_FIELDS = tuple(key for key in RANGES if key not in ("steps", "degraded_by", "parameters"))
+
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+@cache
+def defaults_of(kind: type) -> dict[str, Any]:
+    """Each field's default. A required field has `FAULTY`: whoever leaves it out has noted that."""
+    missing = dataclasses.MISSING
+    return {
+        field.name: (FAULTY if field.default_factory is missing else NOTHING)
+        if field.default is missing
+        else field.default
+        for field in dataclasses.fields(kind)
+    }
+
+
+def unchecked(kind: type[T], fields: Mapping[str, Any]) -> T:
+    """An item with these fields and the defaults for the rest, made without its constructor."""
+    item = object.__new__(kind)
+    state = vars(item)
+    state.update(defaults_of(kind))  # type: ignore[arg-type]
+    state.update(fields)
+    return item
+
+
+def as_name(raw: object) -> str | None:
+    """The name that text or a whole number spells; None for anything else."""
+    if isinstance(raw, str):
+        return tidy(str(raw)).strip()
+    if isinstance(raw, numbers.Integral) and not isinstance(raw, bool) and abs(int(raw)) < 10**100:
+        return str(int(raw))
+    return None
+
+
+def as_flag(raw: object, path: KeyPath, findings: Findings) -> Any:
+    """True or False, from a truth value or its word."""
+    word = str(raw).strip().lower() if isinstance(raw, str | bool | np.bool_) else ""
+    if word in _FLAGS or raw is FAULTY:
+        return _FLAGS.get(word, FAULTY)
+    return findings.add(path, f"true or false is needed, not {described(raw)}")
+
+
+@dataclasses.dataclass(frozen=True)
+class Vocabulary:
+    """The names that a model defines, which decide how its text is read."""
+
+    operands: Collection[str]
+    parameters: Collection[str]
+
+    @classmethod
+    def of(cls, *pieces: Mapping[str, Any]) -> Vocabulary:
+        """From the fields of each of the model's files, before they are checked."""
+
+        def names(*sections: str) -> dict[str, None]:
+            tables = (fields.get(section) for fields in pieces for section in sections)
+            return {
+                as_name(key) or "": None for table in tables if isinstance(table, Mapping) for key in table
+            }
+
+        return cls(names("components", "blocks", "gates", "house_events", "objectives"), names("parameters"))
+
+
+def time_unit_of(fields: Mapping[str, Any]) -> str:
+    """The unit of time that the fields give; hours if they give none, or a wrong one."""
+    unit = as_name(fields.get("time_unit", "h")) or ""
+    return unit if is_time_unit(unit) else "h"

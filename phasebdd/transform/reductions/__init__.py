@@ -1,0 +1,1 @@
+"""Parts of a mission that are solved apart from the rest."""

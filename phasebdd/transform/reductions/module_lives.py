@@ -1,0 +1,191 @@
+"""Modules across phases: a coherent subsystem that shares nothing has a life, just as a component has."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from phasebdd.engine.bdd.diagram import Diagram, Table
+from phasebdd.engine.bdd.traversal import probabilities
+from phasebdd.engine.graph import AND, FALSE, VARIABLE, VOTE, Graph
+from phasebdd.engine.modules import isolate_modules
+from phasebdd.limits import checkpoint
+from phasebdd.transform.ageing import Ageing, chances, hazard_of
+from phasebdd.transform.context import BuildContext
+from phasebdd.transform.sources import Lifetime
+from phasebdd.transform.structure_functions import StructureFunctions
+from phasebdd.transform.structures import FALLS, RISES, trends
+from phasebdd.transform.timeline import Partition
+
+# The diagram of "worked then, and has failed now" can be the square of the structure's own. A large module
+# does without it where the difference of two hazards still has eleven digits.
+_MOST_MEMBERS_ALWAYS_PAIRED = 24
+_LEAST_SAFE_DIFFERENCE = 1e-4
+_LEAST_VOTERS_WORTH_COUNTING = 32
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesLife:
+    """Lasts while all its members do."""
+
+    members: Sequence[Lifetime]
+    renewals: frozenset[str] = frozenset()
+
+    def hazards(self, ageing: Ageing, partition: Partition) -> Table:
+        total = self.members[0].hazards(ageing, partition)
+        for member in self.members[1:]:
+            total += member.hazards(ageing, partition)
+        return total
+
+
+class Shape:
+    """A coherent structure, and its diagrams. Modules that differ only in their members share one."""
+
+    def __init__(self, graph: Graph, root: int, context: BuildContext) -> None:
+        self._graph = graph
+        self._root = root
+        self._workshop = context
+
+    @cached_property
+    def at_one_moment(self) -> Diagram:
+        """Roots: it has failed; it works."""
+        return self._workshop.compile(self._graph, [self._root ^ 1, self._root], ())
+
+    @cached_property
+    def over_a_stretch(self) -> Diagram:
+        """Two variables a member, for before the stretch and for it. Roots: it fails in it; it survives."""
+        graph = Graph()
+        pairs = [(graph.variable(), graph.variable()) for _ in self._graph.variables]
+        (before,) = self._graph.copy_into(graph, [self._root], lambda member: pairs[member][0])
+        (after,) = self._graph.copy_into(graph, [self._root], lambda member: graph.all_of(pairs[member]))
+        variable_groups = [[2 * member, 2 * member + 1] for member in range(len(pairs))]
+        return self._workshop.compile(graph, [graph.all_of((before, after ^ 1)), after], variable_groups)
+
+
+@dataclass(frozen=True, eq=False)
+class ModuleLife:
+    """Lasts while its members satisfy a coherent structure. Each stretch is a column of one traversal."""
+
+    shape: Shape
+    members: Sequence[Lifetime]
+    renewals: frozenset[str] = frozenset()
+
+    def hazards(self, ageing: Ageing, partition: Partition) -> Table:
+        during = np.stack([member.hazards(ageing, partition) for member in self.members], axis=1)
+        before = partition.before(during)
+        if len(partition.intervals) == 1 or len(self.members) > _MOST_MEMBERS_ALWAYS_PAIRED:
+            hazards = self._by_difference(before, during, partition)
+            if hazards is not None:
+                return hazards
+        paired = np.stack([before, during], axis=2).reshape(len(during), -1, ageing.columns)
+        return _hazards_from(self.shape.over_a_stretch, paired)
+
+    def _by_difference(self, before: Table, during: Table, partition: Partition) -> Table | None:
+        totals = _hazards_from(self.shape.at_one_moment, before + during)
+        hazards = totals.copy()
+        for index, interval in enumerate(partition.intervals):
+            if interval.previous is not None:
+                earlier = totals[interval.previous]
+                at_risk = during[index].any(axis=0) & np.isfinite(earlier)
+                hazards[index] = np.subtract(
+                    totals[index], earlier, out=np.zeros_like(earlier), where=at_risk
+                )
+                if (at_risk & (hazards[index] < _LEAST_SAFE_DIFFERENCE * earlier)).any():
+                    return None
+        return hazards
+
+
+def _hazards_from(diagram: Diagram, hazards: Table) -> Table:
+    """From hazards by stretch, variable and column, those of the diagram by stretch and column."""
+    intervals, variables, columns = hazards.shape
+    failed, survived = probabilities(diagram, *chances(hazards.transpose(1, 0, 2).reshape(variables, -1)))
+    return hazard_of(failed, survived).reshape(intervals, columns)
+
+
+def merge_modules(functions: StructureFunctions, context: BuildContext) -> StructureFunctions:
+    """The readings with one life in the place of each largest module that has one."""
+    source, roots, modules = isolate_modules(functions.graph, functions.roots)
+    nodes = source.cone(roots)
+    trend = trends(source, nodes)
+    barred = _barred(source, nodes, functions, context)
+    merged = {node for node in modules if node not in barred and trend(2 * node) in (RISES, FALLS)}
+
+    wanted = {root >> 1 for root in roots}
+    for node in reversed(nodes):
+        if node in wanted and node not in merged:
+            wanted.update(literal >> 1 for literal in source.operands[node])
+
+    graph = Graph()
+    lifetimes: list[Lifetime] = []
+    copies = {0: FALSE}
+    shapes: dict[object, Shape] = {}
+    for node in filter(wanted.__contains__, nodes):
+        checkpoint()
+        kind, argument = source.kinds[node], source.arguments[node]
+        if kind == VARIABLE:
+            lifetimes.append(functions.lifetimes[argument])
+            copies[node] = graph.variable()
+        elif node in merged:
+            negated = trend(2 * node) == FALLS
+            lifetimes.append(_life_of(source, 2 * node + negated, functions, shapes, context))
+            copies[node] = graph.variable() + negated
+        else:
+            copies[node] = graph.gate(
+                kind, [copies[x >> 1] ^ (x & 1) for x in source.operands[node]], argument
+            )
+    return functions.rebuilt(graph, lifetimes, [copies[root >> 1] ^ (root & 1) for root in roots])
+
+
+def _barred(
+    graph: Graph, nodes: Sequence[int], functions: StructureFunctions, context: BuildContext
+) -> set[int]:
+    """The nodes above a renewed life, which can work again, or above a large vote that is better counted."""
+    barred = set()
+    for node in nodes:
+        kind, operands = graph.kinds[node], graph.operands[node]
+        if kind == VARIABLE:
+            bar = bool(functions.lifetimes[graph.arguments[node]].renewals)
+        elif kind == VOTE and len(operands) >= _LEAST_VOTERS_WORTH_COUNTING:
+            bar = _alike_voters(graph, operands, functions, context)
+        else:
+            bar = False
+        if bar or any(literal >> 1 in barred for literal in operands):
+            barred.add(node)
+    return barred
+
+
+def _alike_voters(
+    graph: Graph, voters: Sequence[int], functions: StructureFunctions, context: BuildContext
+) -> bool:
+    if any(graph.kinds[voter >> 1] != VARIABLE for voter in voters):
+        return False
+    lifetimes = [functions.lifetimes[graph.arguments[voter >> 1]] for voter in voters]
+    return len(context.sort_alike(lifetimes, functions.timeline.partition((functions.timeline.end,)))) <= 2
+
+
+def _life_of(
+    source: Graph,
+    root: int,
+    functions: StructureFunctions,
+    shapes: dict[object, Shape],
+    context: BuildContext,
+) -> Lifetime:
+    nodes = source.cone([root])
+    members = [
+        functions.lifetimes[source.arguments[node]] for node in nodes if source.kinds[node] == VARIABLE
+    ]
+    gates = [node for node in nodes if source.kinds[node] != VARIABLE]
+    if not root & 1 and all(
+        source.kinds[n] == AND and not any(x & 1 for x in source.operands[n]) for n in gates
+    ):
+        return SeriesLife(members)
+    graph = Graph()
+    (copy,) = source.copy_into(graph, [root], lambda _: graph.variable())
+    key = (copy, *graph.kinds, *graph.operands, *graph.arguments)
+    if key not in shapes:
+        shapes[key] = Shape(graph, copy, context)
+    context.make_room(4 * len(members) * len(functions.checks))
+    return ModuleLife(shapes[key], members)
