@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phasebdd.analysis.cutsets.series_parts import variables_of
 from phasebdd.analysis.results.measures import Measures, wanted_roots
 from phasebdd.analysis.results.result import Result, map_numbers
 from phasebdd.analysis.results.warnings import model_warnings
 from phasebdd.classical.cutsets.events import Events
 from phasebdd.classical.simulation.bits import WORD, Bits, Circuit, pack, unpack
 from phasebdd.engine.graph import Graph
+from phasebdd.engine.queries import variables_of
 from phasebdd.errors import LimitError
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission

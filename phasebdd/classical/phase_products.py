@@ -7,19 +7,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from phasebdd.analysis.cutsets.cancellation import phase_cuts
-from phasebdd.analysis.cutsets.series_parts import series_parts, variables_of
+from phasebdd.analysis.cutsets.series_parts import series_parts
 from phasebdd.analysis.cutsets.stages import Stages, followers
 from phasebdd.analysis.results.result import Result
 from phasebdd.classical.answers import mission_only
 from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.queries import RISES, trends, variables_of
 from phasebdd.errors import ModelError
 from phasebdd.model.mission import Mission
 from phasebdd.model.text.wording import quoted
 from phasebdd.transform.ageing import chances, hazard_of
 from phasebdd.transform.sources import ComponentLifetime
-from phasebdd.transform.structures import RISES, trends
 
 
 def rho(mission: Mission) -> Result:
@@ -84,7 +84,7 @@ def _refuse_shared_lives(stages: Stages) -> None:
     for place, (stage, holds) in enumerate(zip(stages.stages, stages.holds, strict=True)):
         paths.append(1 << place | (0 if stage.before is None else paths[stage.before]))
         for number in variables_of(stages.functions.graph, [holds]):
-            other, lifetime = last_reader.get(number, place), stages.functions.lifetimes[number]
+            other, lifetime = last_reader.get(number, place), stages.functions.outputs[number]
             last_reader[number] = place
             if not paths[place] >> other & 1:
                 assert isinstance(lifetime, ComponentLifetime)

@@ -20,6 +20,27 @@ PIVOT: Final = 5
 """Operands (test, high, low), where low implies high: both `low or (test and high)` and an if-then-else."""
 
 
+def negation(literal: int) -> int:
+    return literal ^ 1
+
+
+def negated_if(literal: int, condition: bool) -> int:
+    return literal ^ condition
+
+
+def is_negated(literal: int) -> bool:
+    return literal & 1 == 1
+
+
+def node_of(literal: int) -> int:
+    return literal >> 1
+
+
+def literal_of(node: int) -> int:
+    """The literal that is true when the node is."""
+    return 2 * node
+
+
 class Graph:
     """Gates over numbered variables. Operands keep the order in which they were first given."""
 
@@ -111,7 +132,7 @@ class Graph:
             self._known[key] = self._append(PIVOT, (test, high, low), 0)
         return self._known[key]
 
-    def choose(self, test: int, high: int, low: int) -> int:
+    def ite(self, test: int, high: int, low: int) -> int:
         """`high` if `test` else `low`."""
         return self.any_of((self.all_of((test, high)), self.all_of((test ^ 1, low))))
 
@@ -144,11 +165,14 @@ class Graph:
         roots: Sequence[int],
         leaf: Callable[[int], int],
         given: Mapping[int, int] | None = None,
+        gate: Callable[[int, Sequence[int], int], int] | None = None,
     ) -> list[int]:
         """The roots rebuilt in `target`, with `leaf(number)` in the place of each variable.
 
-        `given` has the literals of `target` that stand in the place of some nodes.
+        `given` has the literals of `target` that stand in the place of some nodes. `gate` builds each gate
+        in the place of `target.gate`, for a caller that rewrites them.
         """
+        gate = gate or target.gate
         copies = {0: FALSE, **(given or {})}
         for node in self.cone(roots, given or ()):
             kind = self.kinds[node]
@@ -156,7 +180,7 @@ class Graph:
                 copies[node] = leaf(self.arguments[node])
             else:
                 operands = [copies[literal >> 1] ^ (literal & 1) for literal in self.operands[node]]
-                copies[node] = target.gate(kind, operands, self.arguments[node])
+                copies[node] = gate(kind, operands, self.arguments[node])
         return [copies[root >> 1] ^ (root & 1) for root in roots]
 
     def _gate(self, kind: int, operands: tuple[int, ...], argument: int = 0) -> int:

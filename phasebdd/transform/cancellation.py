@@ -6,9 +6,8 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from phasebdd.engine.graph import TRUE, VARIABLE
-from phasebdd.transform.reductions.subsystems import conjuncts_of
+from phasebdd.engine.queries import RISES, conjuncts_of, trends
 from phasebdd.transform.structure_functions import StructureFunctions
-from phasebdd.transform.structures import RISES, trends
 
 
 def keep_decisive(functions: StructureFunctions, required: Collection[int]) -> StructureFunctions:
@@ -23,7 +22,7 @@ def keep_decisive(functions: StructureFunctions, required: Collection[int]) -> S
     renewed = set()
     for node in nodes:
         if graph.kinds[node] == VARIABLE:
-            mends = bool(functions.lifetimes[graph.arguments[node]].renewals)
+            mends = functions.outputs[graph.arguments[node]].recovers
         else:
             mends = any(literal >> 1 in renewed for literal in graph.operands[node])
         if mends:

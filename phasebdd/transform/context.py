@@ -53,7 +53,7 @@ class BuildContext:
         return diagram
 
     def compile_unrolled(self, unrolled: Unrolled, roots: Sequence[int], *, whole: bool = False) -> Diagram:
-        lengths = [len(chain.variables) for chain in unrolled.chains]
+        lengths = [len(chain.variables) for chain in unrolled.sources]
         lasting = sum(length > 1 for length in lengths)
         in_time = (
             0 < lasting <= _MOST_LIVES_FOR_TIME_ORDER and max(lengths) >= _LEAST_STRETCHES_FOR_TIME_ORDER

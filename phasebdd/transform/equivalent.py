@@ -11,11 +11,9 @@ from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.transform.ageing import Ageing, chances
-from phasebdd.transform.outcomes import unroll_outcomes
+from phasebdd.transform.pipeline import lay_out, unroll_outcomes
 from phasebdd.transform.sources import ComponentLifetime, Retention
-from phasebdd.transform.structure_functions import structure_functions
 from phasebdd.transform.structures import Structures
-from phasebdd.transform.timeline import Timeline
 
 
 @dataclass(frozen=True)
@@ -39,19 +37,19 @@ class EquivalentSystem:
 
     def __init__(self, mission: Mission, numbers: Numbers) -> None:
         self.numbers = numbers
-        self.timeline = Timeline(mission, numbers)
-        self._unrolled, self.outcomes = unroll_outcomes(
-            structure_functions(Structures(mission), self.timeline)
-        )
+        functions = lay_out(Structures(mission), numbers, every_step=True)
+        self.timeline = functions.timeline
+        self._unrolled, self.outcomes = unroll_outcomes(functions)
         self.graph = self._unrolled.graph
         self.variable_groups = self._unrolled.variable_groups
 
     @cached_property
     def pseudo_components(self) -> list[PseudoComponent]:
         found = []
-        for chain in self._unrolled.chains:
-            lifetime = chain.lifetime
+        for chain in self._unrolled.sources:
+            lifetime = chain.source
             assert isinstance(lifetime, ComponentLifetime | Retention)
+            assert chain.partition is not None
             for interval in chain.partition.intervals:
                 phases = dict.fromkeys(
                     self.timeline.check_times[check_time].phase.name for check_time in interval.check_times

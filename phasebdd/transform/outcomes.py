@@ -8,10 +8,8 @@ from functools import cached_property
 from itertools import combinations, pairwise
 
 from phasebdd.engine.graph import FALSE, TRUE, Graph
-from phasebdd.transform.structure_functions import StructureFunctions
 from phasebdd.transform.structures import translate
 from phasebdd.transform.timeline import Timeline
-from phasebdd.transform.unrolling import Unrolled, unroll
 
 MOST_OBJECTIVES_FOR_JOINT = 8
 
@@ -145,11 +143,3 @@ class Outcomes:
     def _reached(self, phase: str) -> int:
         before = self._mission.predecessors[phase]
         return TRUE if before is None else self.success[before]
-
-
-def unroll_outcomes(functions: StructureFunctions) -> tuple[Unrolled, Outcomes]:
-    """The equivalent single-phase system of these readings, and its outcomes."""
-    timeline, count = functions.timeline, len(functions.checks)
-    timed = [*enumerate(functions.checks), *((timeline.end, literal) for literal in functions.at_end)]
-    unrolled = unroll(timeline, functions.graph, functions.lifetimes, timed)
-    return unrolled, Outcomes(unrolled.graph, timeline, unrolled.literals[:count], unrolled.literals[count:])

@@ -11,23 +11,15 @@ from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Array
 from phasebdd.transform.ageing import Ageing, chances
 from phasebdd.transform.context import BuildContext
-from phasebdd.transform.outcomes import Outcomes, unroll_outcomes
+from phasebdd.transform.outcomes import Outcomes
+from phasebdd.transform.pipeline import lay_out, unroll_outcomes
 from phasebdd.transform.reductions.reduction import reduce_readings
-from phasebdd.transform.structure_functions import structure_functions
-from phasebdd.transform.structures import RISES, Structures, trends
-from phasebdd.transform.timeline import Fractions, Timeline
+from phasebdd.transform.structures import Structures
+from phasebdd.transform.timeline import Fractions
 
 _CELLS_AT_ONCE = 4_000_000
 _MOST_NODES_BUILT_WHOLE = 150
 """So small a graph is built sooner than its modules are found."""
-
-
-def coherent_phases(structures: Structures, checks: Fractions) -> set[str]:
-    """The phases with several checks whose structure is coherent."""
-    phases = [p for _, p in structures.mission.every_phase() if p.steps > 1 or p.name in checks]
-    literals = {phase.name: structures.holds(phase) for phase in phases}
-    trend = trends(structures.graph, structures.graph.cone(literals.values()))
-    return {name for name, literal in literals.items() if trend(literal) & RISES}
 
 
 class Plan:
@@ -48,10 +40,10 @@ class Plan:
         reduce: bool | None = None,
         slide: bool = True,
     ) -> None:
-        monotone = coherent_phases(structures, checks or {})
-        self.timeline = Timeline(structures.mission, numbers, checks, monotone, slide=slide)
+        functions = lay_out(structures, numbers, checks, slide=slide)
+        self.timeline = functions.timeline
         self.context = BuildContext(self.timeline, numbers, kernel)
-        functions = reduce_readings(structure_functions(structures, self.timeline), self.context, reduce)
+        functions = reduce_readings(functions, self.context, reduce)
         self._unrolled, self.outcomes = unroll_outcomes(functions)
         self._roots = list(dict.fromkeys(wanted(self.outcomes)))
         whole = not reduce and len(self._unrolled.graph) <= _MOST_NODES_BUILT_WHOLE

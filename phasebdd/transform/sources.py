@@ -1,30 +1,100 @@
-"""Things that work until they fail, each independent of the others."""
+"""Sources of variables: the parts of a mission that fail independently of each other.
+
+A source has outputs, which the structure functions read. Asked about them at some check times, it adds
+independent variables to a graph, and gives each output at each of those times as a function of them.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal, Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 
 from phasebdd.engine.bdd.diagram import Table
+from phasebdd.engine.graph import TRUE, Graph
 from phasebdd.transform.ageing import Ageing
-from phasebdd.transform.timeline import Partition
+from phasebdd.transform.timeline import Partition, Timeline
+
+Reads: TypeAlias = Sequence[tuple["Output", tuple[int, ...]]]
+"""Some of a source's outputs, each with the check times that read it, in rising order."""
 
 
-class Lifetime(Protocol):
-    """A component, or a part of the mission that acts as one."""
+class Output(Protocol):
+    """Something that works or has failed at each check time."""
 
     @property
-    def renewals(self) -> frozenset[str]:
-        """The phases at whose start it is replaced."""
+    def source(self) -> Source: ...
 
+    @property
+    def recovers(self) -> bool:
+        """Whether it can work again after it has failed."""
+
+
+class Source(Protocol):
+    def unroll(self, timeline: Timeline, graph: Graph, reads: Reads) -> PseudoComponents:
+        """Add this source's variables to the graph, one after another."""
+
+
+@dataclass(frozen=True, slots=True)
+class PseudoComponents:
+    """The independent variables that stand for one source."""
+
+    source: Source
+    variables: range
+    literals: Sequence[Mapping[int, int]]
+    """For each output that is read, its literal by check time."""
+    check_times: Sequence[int]
+    """For each variable, the first check time that depends on it."""
+    hazards: Callable[[Ageing], Table]
+    """For each variable, -ln of the probability that it is true, which keeps both tails' digits."""
+    partition: Partition | None = None
+    """For a lifetime, the interval that each variable stands for."""
+
+
+class Lifetime(ABC):
+    """A source that is its own one output, and works until it fails: a component or a super-component."""
+
+    renewals: frozenset[str]
+    """The phases at whose start it is replaced."""
+
+    @property
+    def source(self) -> Source:
+        return self
+
+    @property
+    def recovers(self) -> bool:
+        return bool(self.renewals)
+
+    @abstractmethod
     def hazards(self, ageing: Ageing, partition: Partition) -> Table:
-        """For each stretch, -ln of the chance of surviving it, given that the life reached it."""
+        """For each interval, -ln of the probability of surviving it, given that it was reached."""
+
+    def unroll(self, timeline: Timeline, graph: Graph, reads: Reads) -> PseudoComponents:
+        """Esary and Ziehms's transformation: it works while it has survived every interval so far."""
+        ((_, check_times),) = reads
+        partition = timeline.partition(check_times, self.renewals)
+        first = len(graph.variables)
+        survived: list[int] = []
+        for interval in partition.intervals:
+            so_far = TRUE if interval.previous is None else survived[interval.previous]
+            survived.append(graph.all_of((so_far, graph.variable())))
+        ends = [interval.check_times[-1] for interval in partition.intervals]
+        return PseudoComponents(
+            self,
+            range(first, len(graph.variables)),
+            [dict(zip(ends, survived, strict=True))],
+            ends,
+            partial(self.hazards, partition=partition),
+            partition,
+        )
 
 
 @dataclass(frozen=True)
-class ComponentLifetime:
+class ComponentLifetime(Lifetime):
     """A component; or, in a common cause, its own share of the hazard or the share that fails the group."""
 
     component: str
@@ -46,8 +116,8 @@ class ComponentLifetime:
 
 
 @dataclass(frozen=True)
-class Retention:
-    """A coin that falls right with a `degraded_by` factor as its chance, so the traversal weighs by it."""
+class Retention(Lifetime):
+    """An indicator variable whose probability is a `degraded_by` factor, so the traversal weighs by it."""
 
     structure: str
     component: str
@@ -64,7 +134,7 @@ class Retention:
 
 
 @dataclass(frozen=True)
-class ForcingVariable:
+class ForcingVariable(Lifetime):
     """A constant that is kept as a variable, so that a sweep can tell what changing it would do."""
 
     name: str
@@ -73,3 +143,9 @@ class ForcingVariable:
 
     def hazards(self, ageing: Ageing, partition: Partition) -> Table:
         return np.full((len(partition.intervals), ageing.columns), 0.0 if self.state else np.inf)
+
+    def unroll(self, timeline: Timeline, graph: Graph, reads: Reads) -> PseudoComponents:
+        """One variable serves every check time."""
+        ((_, check_times),) = reads
+        once = Lifetime.unroll(self, timeline, graph, [(self, (0,))])
+        return replace(once, literals=[dict.fromkeys(check_times, once.literals[0][0])])

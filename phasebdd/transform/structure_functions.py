@@ -7,18 +7,19 @@ from dataclasses import dataclass, replace
 
 from phasebdd.engine.graph import Graph
 from phasebdd.model.mission import Mission
-from phasebdd.transform.sources import ComponentLifetime, ForcingVariable, Lifetime, Retention
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.transform.sources import ComponentLifetime, ForcingVariable, Lifetime, Output, Retention
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Timeline
 
 
 @dataclass(frozen=True)
 class StructureFunctions:
-    """Variable `i` of `graph` is true while `lives[i]` lasts."""
+    """Variable `i` of `graph` is true while `outputs[i]` is."""
 
     timeline: Timeline
     graph: Graph
-    lifetimes: Sequence[Lifetime]
+    outputs: Sequence[Output]
     checks: Sequence[int]
     """For each moment, the structure that must hold."""
     at_end: Sequence[int] = ()
@@ -28,15 +29,19 @@ class StructureFunctions:
     def roots(self) -> list[int]:
         return [*self.checks, *self.at_end]
 
-    def rebuilt(
-        self, graph: Graph, lifetimes: Sequence[Lifetime], roots: Sequence[int]
-    ) -> StructureFunctions:
+    def lifetime(self, variable: int) -> Lifetime:
+        """The output of this variable, for a caller that knows it to be a lifetime."""
+        output = self.outputs[variable]
+        assert isinstance(output, Lifetime)
+        return output
+
+    def rebuilt(self, graph: Graph, outputs: Sequence[Output], roots: Sequence[int]) -> StructureFunctions:
         """The same readings in another graph, with `roots` in the place of these."""
         count = len(self.checks)
-        return replace(self, graph=graph, lifetimes=lifetimes, checks=roots[:count], at_end=roots[count:])
+        return replace(self, graph=graph, outputs=outputs, checks=roots[:count], at_end=roots[count:])
 
 
-def structure_functions(structures: Structures, timeline: Timeline) -> StructureFunctions:
+def structure_functions(structures: Structures, timeline: Timeline, numbers: Numbers) -> StructureFunctions:
     """The mission's readings, with each common cause a life of its own."""
     mission = structures.mission
     effectiveness = mission.effectiveness

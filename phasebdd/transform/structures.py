@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from phasebdd.engine.graph import FALSE, TRUE, VARIABLE, XOR, Graph
+from phasebdd.engine.graph import FALSE, TRUE, Graph
 from phasebdd.limits import checkpoint
 from phasebdd.model.branches import expressions_of
 from phasebdd.model.expressions import Expression, Operation, fold, names_in
 from phasebdd.model.mission import Mission, Network, Phase
-
-RISES = 1
-FALLS = 2
 
 
 class Structures:
@@ -133,29 +130,3 @@ def _dual_gate(graph: Graph, operation: Operation, literals: Sequence[int]) -> i
     if operation.operator == "vote":
         return graph.at_least(len(literals) - operation.minimum + 1, literals)
     return _gate(graph, operation, [literal ^ 1 for literal in literals]) ^ 1
-
-
-def trends(graph: Graph, nodes: Sequence[int]) -> Callable[[int], int]:
-    """How each literal of a cone moves with the variables.
-
-    `RISES` if no variable's turning true can make it false, `FALLS` if none can make it true, and 0 if the
-    gates show neither.
-    """
-    by_node = {0: RISES | FALLS}
-
-    def trend(literal: int) -> int:
-        plain = by_node[literal >> 1]
-        return (plain >> 1 | plain << 1) & 3 if literal & 1 else plain
-
-    for node in nodes:
-        kind = graph.kinds[node]
-        shared = RISES if kind == VARIABLE else 0 if kind == XOR else RISES | FALLS
-        for literal in graph.operands[node]:
-            shared &= trend(literal)
-        by_node[node] = shared
-    return trend
-
-
-def is_coherent(graph: Graph, literal: int) -> bool:
-    """Whether the gates show that a failure can never mend this structure."""
-    return bool(trends(graph, graph.cone([literal]))(literal) & RISES)

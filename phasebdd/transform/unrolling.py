@@ -1,4 +1,4 @@
-"""The transformation itself: a life that is read at a check becomes the series of its stretches so far."""
+"""The transformation itself: structure functions at their check times, over independent variables."""
 
 from __future__ import annotations
 
@@ -8,89 +8,72 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasebdd.engine.bdd.diagram import Table
-from phasebdd.engine.graph import TRUE, VARIABLE, Graph
+from phasebdd.engine.graph import Graph
+from phasebdd.engine.queries import variables_of
 from phasebdd.limits import checkpoint
 from phasebdd.transform.ageing import Ageing
-from phasebdd.transform.sources import ForcingVariable, Lifetime
-from phasebdd.transform.timeline import Partition, Timeline
-
-
-@dataclass(frozen=True)
-class Chain:
-    """The pseudo-components of one life: one variable for each stretch."""
-
-    lifetime: Lifetime
-    partition: Partition
-    variables: range
+from phasebdd.transform.sources import Output, PseudoComponents
+from phasebdd.transform.timeline import Timeline
 
 
 @dataclass(frozen=True)
 class Unrolled:
-    """A graph over independent pseudo-components, each true if its stretch is survived."""
+    """A graph over the pseudo-components of independent sources."""
 
     graph: Graph
-    chains: Sequence[Chain]
+    sources: Sequence[PseudoComponents]
     literals: Sequence[int]
-    """One for each reading."""
+    """One for each function that was unrolled."""
 
     @property
     def variable_groups(self) -> list[list[int]]:
-        return [list(chain.variables) for chain in self.chains]
+        return [list(source.variables) for source in self.sources if source.variables]
 
     def latest_first(self) -> list[int]:
-        """The variables by the moment that reads them: a good order when few lives meet many checks.
+        """The variables by the check time that reads them: a good order when few sources meet many checks.
 
         Each check then adds nodes on top of those of the checks before it, and shares all of them.
         """
-        ends = [interval.check_times[-1] for chain in self.chains for interval in chain.partition.intervals]
-        return sorted(range(len(ends)), key=ends.__getitem__, reverse=True)
+        times = [time for source in self.sources for time in source.check_times]
+        return sorted(range(len(times)), key=times.__getitem__, reverse=True)
 
     @np.errstate(over="ignore")
     def hazards(self, ageing: Ageing) -> Table:
-        """The hazard of each variable's stretch."""
+        """For each variable, -ln of the probability that it is true."""
         table = np.empty((len(self.graph.variables), ageing.columns))
-        for chain in self.chains:
+        for source in self.sources:
             checkpoint()
-            table[chain.variables.start : chain.variables.stop] = chain.lifetime.hazards(
-                ageing, chain.partition
-            )
+            table[source.variables.start : source.variables.stop] = source.hazards(ageing)
         return table
 
 
 def unroll(
-    timeline: Timeline, source: Graph, lifetimes: Sequence[Lifetime], functions: Sequence[tuple[int, int]]
+    timeline: Timeline, original: Graph, outputs: Sequence[Output], functions: Sequence[tuple[int, int]]
 ) -> Unrolled:
-    """Each (moment, literal of `source`) as a function of pseudo-components."""
+    """Each (check time, literal of `original`) as a function of pseudo-components."""
     read_by: dict[int, list[int]] = {}
-    reads: dict[int, dict[int, None]] = {}
+    reads: dict[int, set[int]] = {}
     for check_time, literal in functions:
         checkpoint()
         if literal not in read_by:
-            nodes = source.cone([literal])
-            read_by[literal] = [source.arguments[node] for node in nodes if source.kinds[node] == VARIABLE]
-        for lifetime in read_by[literal]:
-            reads.setdefault(lifetime, {})[check_time] = None
-
+            read_by[literal] = variables_of(original, [literal])
+        for variable in read_by[literal]:
+            reads.setdefault(variable, set()).add(check_time)
+    by_source: dict[int, list[int]] = {}
+    for variable in sorted(reads):
+        by_source.setdefault(id(outputs[variable].source), []).append(variable)
     graph = Graph()
-    chains = []
-    alive: dict[int, dict[int, int]] = {check_time: {} for check_time, _ in functions}
-    for lifetime in sorted(reads):
+    sources = []
+    works: dict[int, dict[int, int]] = {check_time: {} for check_time, _ in functions}
+    for variables in by_source.values():
         checkpoint()
-        constant = isinstance(lifetimes[lifetime], ForcingVariable)
-        partition = timeline.partition(
-            (0,) if constant else tuple(sorted(reads[lifetime])), lifetimes[lifetime].renewals
-        )
-        first = len(graph.variables)
-        survived: list[int] = []
-        for interval in partition.intervals:
-            so_far = TRUE if interval.previous is None else survived[interval.previous]
-            survived.append(graph.all_of((so_far, graph.variable())))
-            for check_time in reads[lifetime] if constant else interval.check_times[-1:]:
-                alive[check_time][lifetime] = survived[-1]
-        chains.append(Chain(lifetimes[lifetime], partition, range(first, len(graph.variables))))
-
-    literals = []
+        asked = [(outputs[variable], tuple(sorted(reads[variable]))) for variable in variables]
+        sources.append(outputs[variables[0]].source.unroll(timeline, graph, asked))
+        for variable, literals in zip(variables, sources[-1].literals, strict=True):
+            for check_time in reads[variable]:
+                works[check_time][variable] = literals[check_time]
+    unrolled = []
     for check_time, literal in functions:
         checkpoint()
-        literals += source.copy_into(graph, [literal], alive[check_time].__getitem__)
-    return Unrolled(graph, chains, literals)
+        unrolled += original.copy_into(graph, [literal], works[check_time].__getitem__)
+    return Unrolled(graph, sources, unrolled)

@@ -15,10 +15,11 @@ from phasebdd.analysis.compiled import compile_mission
 from phasebdd.analysis.crew.abort_mesh import mesh_for
 from phasebdd.analysis.results.result import Result, map_numbers
 from phasebdd.analysis.results.warnings import ABORT_WAITS
+from phasebdd.engine.queries import is_coherent
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolving import resolve
-from phasebdd.transform.structures import Structures, is_coherent
+from phasebdd.transform.structures import Structures
 
 TOLERANCE = 1e-6
 """The relative error at which the refinement stops."""

@@ -13,10 +13,10 @@ from typing import NamedTuple, TypeAlias
 from phasebdd.analysis.cutsets.series_parts import series_parts
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.graph import FALSE, TRUE, VOTE, Graph
+from phasebdd.engine.queries import RISES, trends
 from phasebdd.engine.zbdd.families import Families
 from phasebdd.engine.zbdd.solutions import minimal_solutions, monotone_roots
 from phasebdd.limits import checkpoint
-from phasebdd.transform.structures import RISES, trends
 
 Demands: TypeAlias = dict[int, dict[int, None]]
 """By subsystem, structures that must all hold."""

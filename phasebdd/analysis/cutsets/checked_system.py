@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from phasebdd.engine.queries import is_coherent
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.values import Array
 from phasebdd.transform.equivalent import EquivalentSystem, equivalent_system
-from phasebdd.transform.structures import Structures, is_coherent
+from phasebdd.transform.structures import Structures
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,13 @@ from phasebdd.analysis.cutsets.listing import Leaders, Odds, Selection
 from phasebdd.analysis.cutsets.stages import Stages, followers
 from phasebdd.analysis.results.warnings import ABORT_WAITS, model_warnings
 from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.queries import is_coherent
 from phasebdd.engine.zbdd.solutions import minimal_solutions
 from phasebdd.errors import ModelError
 from phasebdd.limits import limited
 from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.transform.ageing import chances
 from phasebdd.transform.sources import ComponentLifetime
-from phasebdd.transform.structures import is_coherent
 
 DEFAULT_LIMIT = 1000
 
@@ -146,7 +146,7 @@ class _Finder:
         self._selection = selection
         self._names = self.stages.structures.components
         self._numbers = {name: number for number, name in enumerate(self._names)}
-        lifetimes = self.stages.functions.lifetimes
+        lifetimes = self.stages.functions.outputs
         places = {
             (lifetime.share, lifetime.name): i
             for i, lifetime in enumerate(lifetimes)

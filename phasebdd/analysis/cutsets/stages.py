@@ -13,10 +13,10 @@ from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.transform.ageing import Ageing
-from phasebdd.transform.sources import ComponentLifetime
-from phasebdd.transform.structure_functions import structure_functions
+from phasebdd.transform.pipeline import lay_out
+from phasebdd.transform.sources import ComponentLifetime, Lifetime
 from phasebdd.transform.structures import Structures
-from phasebdd.transform.timeline import Interval, Partition, Timeline
+from phasebdd.transform.timeline import Interval, Partition
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ class Stages:
         self.structures = Structures(mission)
         self._numbers = resolve(mission)
         whole = {phase.name: [1.0] for _, phase in mission.every_phase()}
-        self._timeline = Timeline(mission, self._numbers, whole)
-        self.functions = structure_functions(self.structures, self._timeline)
+        self.functions = lay_out(self.structures, self._numbers, whole, every_step=True)
+        self._timeline = self.functions.timeline
         self.stages: list[Stage] = []
         self._places: dict[int | None, int | None] = {None: None}
         for (check_time,) in self._timeline.checks.values():
@@ -62,8 +62,8 @@ class Stages:
     def renewed(self) -> list[set[int]]:
         """For each stage, the lives that start afresh with it."""
         renewed: dict[str, set[int]] = {}
-        for number, lifetime in enumerate(self.functions.lifetimes):
-            for phase in lifetime.renewals:
+        for number, lifetime in enumerate(self.functions.outputs):
+            for phase in lifetime.renewals if isinstance(lifetime, Lifetime) else ():
                 renewed.setdefault(phase, set()).add(number)
         return [renewed.get(stage.phase.name, set()) for stage in self.stages]
 
@@ -72,8 +72,8 @@ class Stages:
         """-ln of the chance that a life which reaches a stage survives it."""
         ageing = Ageing(self._timeline, self._numbers)
         partition: dict[frozenset[str], Partition] = {}
-        table = np.zeros((len(self.functions.lifetimes), len(self.stages)))
-        for number, lifetime in enumerate(self.functions.lifetimes):
+        table = np.zeros((len(self.functions.outputs), len(self.stages)))
+        for number, lifetime in enumerate(self.functions.outputs):
             checkpoint()
             if isinstance(lifetime, ComponentLifetime):
                 if lifetime.renewals not in partition:

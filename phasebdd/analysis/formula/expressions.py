@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from phasebdd.analysis.cutsets.checked_system import Span, checked_system, spans
-from phasebdd.analysis.cutsets.series_parts import variables_of
 from phasebdd.analysis.formula.terms import Sum, Symbol, Terms, spell
 from phasebdd.analysis.formula.writing import as_latex, as_python
 from phasebdd.analysis.results.warnings import model_warnings
 from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.queries import variables_of
 from phasebdd.limits import limited
 from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.numbers.values import Array

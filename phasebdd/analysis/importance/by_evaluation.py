@@ -82,8 +82,8 @@ def effects_by_class(
         if_perfect = loss_with({}, _without_common_cause(numbers, name, group.members))
         causes[name] = _effect(loss, if_failed, if_perfect, max(loss, if_perfect))
     unrolled, _, hazards = unroll_for(Structures(mission), numbers, target)
-    for chain in unrolled.chains:
-        lifetime = chain.lifetime
+    for chain in unrolled.sources:
+        lifetime = chain.source
         if isinstance(lifetime, ComponentLifetime) and lifetime.share != "own":
             table = causes if lifetime.share == "common" else effects
             table[lifetime.name] = table[lifetime.name].with_hazard(

@@ -16,12 +16,10 @@ from phasebdd.limits import report_progress
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.transform.ageing import Ageing, chances
-from phasebdd.transform.outcomes import Outcomes, unroll_outcomes
-from phasebdd.transform.plan import coherent_phases
+from phasebdd.transform.outcomes import Outcomes
+from phasebdd.transform.pipeline import lay_out, unroll_outcomes
 from phasebdd.transform.sources import ComponentLifetime, ForcingVariable
-from phasebdd.transform.structure_functions import structure_functions
 from phasebdd.transform.structures import Structures
-from phasebdd.transform.timeline import Timeline
 from phasebdd.transform.unrolling import Unrolled
 
 _FIRST_LEVERS_AT_ONCE = 8
@@ -47,9 +45,9 @@ class Effect:
 
 def unroll_for(structures: Structures, numbers: Numbers, target: Target) -> tuple[Unrolled, Outcomes, Table]:
     """The part of the equivalent system that a loss depends on, and its pseudo-components' hazards."""
-    timeline = Timeline(structures.mission, numbers, monotone=coherent_phases(structures, {}))
-    unrolled, outcomes = unroll_outcomes(target.narrowed(structure_functions(structures, timeline)))
-    return unrolled, outcomes, unrolled.hazards(Ageing(timeline, numbers))
+    functions = lay_out(structures, numbers)
+    unrolled, outcomes = unroll_outcomes(target.narrowed(functions))
+    return unrolled, outcomes, unrolled.hazards(Ageing(functions.timeline, numbers))
 
 
 class System:
@@ -60,8 +58,8 @@ class System:
         roots, weights = zip(*target.terms(outcomes, numbers), strict=True)
         self._weights = np.array(weights)
         self._bands: dict[tuple[str, str], list[int]] = {}
-        for chain in unrolled.chains:
-            lifetime = chain.lifetime
+        for chain in unrolled.sources:
+            lifetime = chain.source
             kind = (
                 lifetime.share
                 if isinstance(lifetime, ComponentLifetime)

@@ -98,9 +98,13 @@ class Result:
     exact: bool
     bound: Literal["lower", "upper"] | None = None
     warnings: tuple[str, ...] = ()
+    route: str | None = None
+    """How the exact method solved the model: by diagram, by decomposition, or by both."""
     diagram: DiagramSize | None = None
     reliability: Number
     unreliability: Number
+    error: Number | None = None
+    """Where dependent components wear out, an estimate of the absolute error of `unreliability`."""
     bounds: Bounds | None = None
     interval: ConfidenceInterval | None = None
     phases: tuple[PhaseResult, ...] = ()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from phasebdd.engine.graph import AND, VARIABLE, VOTE, XOR, Graph
+from phasebdd.engine.queries import with_all_true
 from phasebdd.model.branches import expressions_of
 from phasebdd.model.expressions import Expression
 from phasebdd.model.mission import Mission, Phase
@@ -90,23 +90,8 @@ def _inputs(mission: Mission, item: Expression, negated: bool) -> Iterator[tuple
 
 def _failed_from_the_start(structures: Structures, phases: Sequence[Phase]) -> list[str]:
     literals = [structures.holds(phase) for phase in phases]
-    true = _with_all_working(structures.graph)
+    true = with_all_true(structures.graph)
     return [phase.name for phase, literal in zip(phases, literals, strict=True) if not true[literal]]
-
-
-def _with_all_working(graph: Graph) -> list[bool]:
-    """Each literal's truth when every variable is true."""
-    true = [False, True]
-    for kind, operands, minimum in zip(graph.kinds[1:], graph.operands[1:], graph.arguments[1:], strict=True):
-        inputs = [true[literal] for literal in operands]
-        if kind in (VARIABLE, AND):
-            value = all(inputs)
-        elif kind in (VOTE, XOR):
-            value = sum(inputs) >= minimum if kind == VOTE else sum(inputs) % 2 == 1
-        else:
-            value = inputs[1] if inputs[0] else inputs[2]
-        true += (value, not value)
-    return true
 
 
 def calculations_in(mission: Mission) -> list[Calculation]:

@@ -20,7 +20,8 @@ from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.numbers.values import Number
 from phasebdd.transform.outcomes import Outcomes
-from phasebdd.transform.plan import Plan, coherent_phases
+from phasebdd.transform.pipeline import coherent_phases
+from phasebdd.transform.plan import Plan
 from phasebdd.transform.structures import Structures
 
 

@@ -123,7 +123,7 @@ def _plain_gate(graph: Graph, kind: int, operands: list[int], argument: int) -> 
     if kind == XOR:
         odd = FALSE
         for operand in operands:
-            odd = graph.choose(operand, odd ^ 1, odd)
+            odd = graph.ite(operand, odd ^ 1, odd)
         return odd
     if kind != VOTE:
         return graph.gate(kind, operands)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import TypeAlias
 
-from phasebdd.analysis.cutsets.series_parts import series_parts, variables_of
+from phasebdd.analysis.cutsets.series_parts import series_parts
 from phasebdd.analysis.results.result import CrewResult, PhaseResult, Result
 from phasebdd.classical.answers import warnings_for
 from phasebdd.classical.cutsets.disjoint import DisjointProducts, Shares, either
@@ -15,6 +15,7 @@ from phasebdd.classical.cutsets.expansion import expand
 from phasebdd.classical.cutsets.rows import Layout, irredundant
 from phasebdd.classical.cutsets.ties import Checks, untied_cases
 from phasebdd.engine.graph import FALSE, TRUE
+from phasebdd.engine.queries import variables_of
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
 

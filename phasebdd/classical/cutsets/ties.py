@@ -9,11 +9,10 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import TypeAlias
 
-from phasebdd.analysis.cutsets.series_parts import variables_of
 from phasebdd.classical.cutsets.events import Events
 from phasebdd.engine.graph import FALSE, TRUE, Graph
+from phasebdd.engine.queries import conjuncts_of, variables_of
 from phasebdd.limits import checkpoint
-from phasebdd.transform.reductions.subsystems import conjuncts_of
 
 Checks: TypeAlias = tuple[int, ...]
 """The structure that is checked at each moment."""

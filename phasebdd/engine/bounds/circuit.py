@@ -63,7 +63,7 @@ class Circuit:
             elif kind == XOR:
                 copies[node] = FALSE
                 for operand in operands:
-                    copies[node] = target.choose(operand, copies[node] ^ 1, copies[node])
+                    copies[node] = target.ite(operand, copies[node] ^ 1, copies[node])
             else:
                 copies[node] = target.gate(kind, operands, argument)
         return cls(target, copies[root >> 1] ^ (root & 1))

@@ -12,6 +12,7 @@ from phasebdd.limits import checkpoint
 from phasebdd.model.numbers.values import Array
 from phasebdd.transform.ageing import Ageing, chances, hazard_of
 from phasebdd.transform.reductions.tallies import Pool, Tally
+from phasebdd.transform.sources import Lifetime
 from phasebdd.transform.timeline import Partition
 
 _CELLS_AT_ONCE = 200_000
@@ -19,7 +20,7 @@ _CELLS_AT_ONCE = 200_000
 _LOG_OF_NOTHING = -1e4
 
 
-class CountedLife:
+class CountedLife(Lifetime):
     """Lasts until the first check that one of the subsystems fails. Those with like pools go as one batch."""
 
     renewals: frozenset[str] = frozenset()

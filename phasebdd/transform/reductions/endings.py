@@ -21,7 +21,7 @@ from phasebdd.transform.timeline import Partition
 
 
 @dataclass(frozen=True, eq=False)
-class Coin:
+class Coin(Lifetime):
     """Fails with the chance of one ending, given that the subsystem has none of the earlier ones."""
 
     counted: CountedLife

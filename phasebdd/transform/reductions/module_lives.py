@@ -12,12 +12,12 @@ from phasebdd.engine.bdd.diagram import Diagram, Table
 from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.engine.graph import AND, FALSE, VARIABLE, VOTE, Graph
 from phasebdd.engine.modules import isolate_modules
+from phasebdd.engine.queries import FALLS, RISES, trends
 from phasebdd.limits import checkpoint
 from phasebdd.transform.ageing import Ageing, chances, hazard_of
 from phasebdd.transform.context import BuildContext
-from phasebdd.transform.sources import Lifetime
+from phasebdd.transform.sources import Lifetime, Output
 from phasebdd.transform.structure_functions import StructureFunctions
-from phasebdd.transform.structures import FALLS, RISES, trends
 from phasebdd.transform.timeline import Partition
 
 # The diagram of "worked then, and has failed now" can be the square of the structure's own. A large module
@@ -28,7 +28,7 @@ _LEAST_VOTERS_WORTH_COUNTING = 32
 
 
 @dataclass(frozen=True, eq=False)
-class SeriesLife:
+class SeriesLife(Lifetime):
     """Lasts while all its members do."""
 
     members: Sequence[Lifetime]
@@ -66,7 +66,7 @@ class Shape:
 
 
 @dataclass(frozen=True, eq=False)
-class ModuleLife:
+class ModuleLife(Lifetime):
     """Lasts while its members satisfy a coherent structure. Each stretch is a column of one traversal."""
 
     shape: Shape
@@ -119,14 +119,14 @@ def merge_modules(functions: StructureFunctions, context: BuildContext) -> Struc
             wanted.update(literal >> 1 for literal in source.operands[node])
 
     graph = Graph()
-    lifetimes: list[Lifetime] = []
+    lifetimes: list[Output] = []
     copies = {0: FALSE}
     shapes: dict[object, Shape] = {}
     for node in filter(wanted.__contains__, nodes):
         checkpoint()
         kind, argument = source.kinds[node], source.arguments[node]
         if kind == VARIABLE:
-            lifetimes.append(functions.lifetimes[argument])
+            lifetimes.append(functions.outputs[argument])
             copies[node] = graph.variable()
         elif node in merged:
             negated = trend(2 * node) == FALLS
@@ -147,7 +147,8 @@ def _barred(
     for node in nodes:
         kind, operands = graph.kinds[node], graph.operands[node]
         if kind == VARIABLE:
-            bar = bool(functions.lifetimes[graph.arguments[node]].renewals)
+            output = functions.outputs[graph.arguments[node]]
+            bar = output.recovers or not isinstance(output, Lifetime)
         elif kind == VOTE and len(operands) >= _LEAST_VOTERS_WORTH_COUNTING:
             bar = _alike_voters(graph, operands, functions, context)
         else:
@@ -160,9 +161,11 @@ def _barred(
 def _alike_voters(
     graph: Graph, voters: Sequence[int], functions: StructureFunctions, context: BuildContext
 ) -> bool:
-    if any(graph.kinds[voter >> 1] != VARIABLE for voter in voters):
+    if any(graph.kinds[voter >> 1] != VARIABLE for voter in voters) or not all(
+        isinstance(functions.outputs[graph.arguments[voter >> 1]], Lifetime) for voter in voters
+    ):
         return False
-    lifetimes = [functions.lifetimes[graph.arguments[voter >> 1]] for voter in voters]
+    lifetimes = [functions.lifetime(graph.arguments[voter >> 1]) for voter in voters]
     return len(context.sort_alike(lifetimes, functions.timeline.partition((functions.timeline.end,)))) <= 2
 
 
@@ -174,9 +177,7 @@ def _life_of(
     context: BuildContext,
 ) -> Lifetime:
     nodes = source.cone([root])
-    members = [
-        functions.lifetimes[source.arguments[node]] for node in nodes if source.kinds[node] == VARIABLE
-    ]
+    members = [functions.lifetime(source.arguments[node]) for node in nodes if source.kinds[node] == VARIABLE]
     gates = [node for node in nodes if source.kinds[node] != VARIABLE]
     if not root & 1 and all(
         source.kinds[n] == AND and not any(x & 1 for x in source.operands[n]) for n in gates

@@ -17,13 +17,13 @@ from phasebdd.transform.reductions.endings import read_endings
 from phasebdd.transform.reductions.module_lives import SeriesLife
 from phasebdd.transform.reductions.subsystems import Subsystem, find_subsystems
 from phasebdd.transform.reductions.tallies import Tally, tally_of
-from phasebdd.transform.sources import Lifetime
+from phasebdd.transform.sources import Lifetime, Output
 from phasebdd.transform.structure_functions import StructureFunctions
 from phasebdd.transform.timeline import Partition, Timeline
 from phasebdd.transform.unrolling import unroll
 
 
-class DiagramLife:
+class DiagramLife(Lifetime):
     """Lasts until the first check of a line that a subsystem fails, found from a diagram of its own."""
 
     renewals: frozenset[str] = frozenset()
@@ -32,10 +32,10 @@ class DiagramLife:
         self, functions: StructureFunctions, subsystem: Subsystem, line: Sequence[int], context: BuildContext
     ) -> None:
         source = Graph()
-        lifetimes: list[Lifetime] = []
+        lifetimes: list[Output] = []
 
         def member(number: int) -> int:
-            lifetimes.append(functions.lifetimes[number])
+            lifetimes.append(functions.outputs[number])
             return source.variable()
 
         asked = list(dict.fromkeys(x for conjuncts in subsystem.conjuncts.values() for x in conjuncts))
@@ -57,9 +57,9 @@ def merge_series(functions: StructureFunctions, context: BuildContext) -> Struct
     """The readings with one life, on each path of the mission, for all the subsystems in series there."""
     conjuncts, subsystems = find_subsystems(functions)
     graph = Graph()
-    lifetimes: list[Lifetime] = []
+    lifetimes: list[Output] = []
 
-    def add(lifetime: Lifetime) -> int:
+    def add(lifetime: Output) -> int:
         lifetimes.append(lifetime)
         return graph.variable()
 
@@ -84,7 +84,7 @@ def merge_series(functions: StructureFunctions, context: BuildContext) -> Struct
 
     left = [[literal for literal in asked if literal not in summed_up] for asked in conjuncts]
     kept = list(dict.fromkeys([*(literal for asked in left for literal in asked), *functions.at_end]))
-    copied = functions.graph.copy_into(graph, kept, lambda number: add(functions.lifetimes[number]), at_end)
+    copied = functions.graph.copy_into(graph, kept, lambda number: add(functions.outputs[number]), at_end)
     copies = dict(zip(kept, copied, strict=True))
     checks = [
         graph.all_of([*more, *map(copies.__getitem__, asked)])

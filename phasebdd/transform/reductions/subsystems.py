@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from phasebdd.engine.graph import AND, FALSE, TRUE, Graph
+from phasebdd.disjoint_sets import DisjointSets
+from phasebdd.engine.graph import FALSE, VARIABLE, Graph, node_of
+from phasebdd.engine.queries import conjuncts_of
 from phasebdd.limits import checkpoint
 from phasebdd.transform.structure_functions import StructureFunctions
 
@@ -26,22 +28,18 @@ def find_subsystems(functions: StructureFunctions) -> tuple[list[list[int]], lis
     split = {check: conjuncts_of(graph, check) for check in dict.fromkeys(functions.checks)}
     nodes = graph.cone(literal for asked in split.values() for literal in asked)
 
-    leader = {node: node for node in nodes}
-
-    def leader_of(node: int) -> int:
-        while leader[node] != node:
-            leader[node] = leader[leader[node]]
-            node = leader[node]
-        return node
-
+    first_of: dict[int, int] = {}
+    joined = DisjointSets[int]()
     for node in nodes:
-        for literal in graph.operands[node]:
-            leader[leader_of(literal >> 1)] = node
-
+        joined.join(node, map(node_of, graph.operands[node]))
+        if graph.kinds[node] == VARIABLE:
+            joined.join(
+                node, [first_of.setdefault(id(functions.outputs[graph.arguments[node]].source), node)]
+            )
     by_leader: dict[int, Subsystem] = {}
     home = {}
     for node in nodes:
-        home[node] = by_leader.setdefault(leader_of(node), Subsystem())
+        home[node] = by_leader.setdefault(joined.find(node), Subsystem())
         home[node].nodes.append(node)
     for check_time, check in enumerate(functions.checks):
         checkpoint()
@@ -65,17 +63,3 @@ def _share_out_the_end(graph: Graph, at_end: Sequence[int], home: dict[int, Subs
     for node in dict.fromkeys(literal >> 1 for literal in read_outside):
         if node in home:
             home[node].read_at_end.append(node)
-
-
-def conjuncts_of(graph: Graph, check: int) -> list[int]:
-    """The literals that must all hold, none of them an `and`; just FALSE if two contradict each other."""
-    found, seen, pending = [], {TRUE}, [check]
-    while pending:
-        literal = pending.pop()
-        if literal not in seen:
-            seen.add(literal)
-            if literal & 1 or graph.kinds[literal >> 1] != AND:
-                found.append(literal)
-            else:
-                pending.extend(reversed(graph.operands[literal >> 1]))
-    return [FALSE] if any(literal ^ 1 in seen for literal in found) else found

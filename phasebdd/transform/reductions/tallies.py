@@ -68,13 +68,13 @@ def tally_of(
     """The subsystem's tally; None if it has too many states or endings, or a life that is renewed."""
     checkpoint()
     graph, partition = functions.graph, functions.timeline.partition(line)
-    lifetimes = {
-        n: functions.lifetimes[graph.arguments[n]] for n in subsystem.nodes if graph.kinds[n] == VARIABLE
+    outputs = {
+        n: functions.outputs[graph.arguments[n]] for n in subsystem.nodes if graph.kinds[n] == VARIABLE
     }
-    if (
-        any(lifetime.renewals for lifetime in lifetimes.values())
-        or len(subsystem.read_at_end) > _MOST_READ_AT_END
-    ):
+    lifetimes = {
+        n: output for n, output in outputs.items() if isinstance(output, Lifetime) and not output.recovers
+    }
+    if len(lifetimes) < len(outputs) or len(subsystem.read_at_end) > _MOST_READ_AT_END:
         return None
     classes = [([node], 1) for node in lifetimes]
     if len(lifetimes) > _MOST_LIVES_ONE_BY_ONE:

@@ -29,7 +29,7 @@ def factor_votes(functions: StructureFunctions) -> StructureFunctions:
             copies[node] = graph.all_of((*sorted(common), graph.at_least(argument, voters)))
         else:
             copies[node] = graph.gate(kind, operands, argument)
-    return functions.rebuilt(graph, functions.lifetimes, [copies[r >> 1] ^ (r & 1) for r in functions.roots])
+    return functions.rebuilt(graph, functions.outputs, [copies[r >> 1] ^ (r & 1) for r in functions.roots])
 
 
 def _needed_by_all(graph: Graph, voters: Sequence[int]) -> set[int]:
