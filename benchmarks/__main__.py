@@ -22,7 +22,7 @@ _SUITES = {
     suite.__name__.rpartition(".")[2]: suite.measure
     for suite in (trees, missions, scaling, startup, batches, studies, bounds, cutsets, classical)
 }
-_NEED_ARALIA = ("trees", "bounds", "cutsets")
+_NEED_REFERENCE = ("trees", "bounds", "cutsets")
 _RESULTS = ROOT / "benchmarks" / "results"
 
 
@@ -35,10 +35,7 @@ def _folder(text: str) -> Path:
 def _arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
-    add("--aralia", type=_folder, metavar="DIR", help="the Aralia fault trees; their suites need it")
-    add(
-        "--missions", type=_folder, metavar="DIR", help="FAMILY-SIZE.json files to use for generated missions"
-    )
+    add("--reference", type=_folder, metavar="DIR", help="the sets of reference models; most suites need it")
     add("--only", action="append", choices=[*_SUITES, "pages"], help="repeatable; 'pages' measures nothing")
     add("--quick", action="store_true", help="small models only, and the docs stay as they are")
     add("--peer-timeout", type=float, metavar="SECONDS", help="15 unless given, or 5 with --quick")
@@ -48,7 +45,7 @@ def _arguments() -> argparse.Namespace:
 def _measure(suite: str, arguments: argparse.Namespace) -> Findings:
     peer_timeout = arguments.peer_timeout or (5 if arguments.quick else 15)
     with TemporaryDirectory(prefix="phasebdd-benchmark-") as scratch:
-        setting = Setting(arguments.aralia, arguments.missions, arguments.quick, peer_timeout, Path(scratch))
+        setting = Setting(arguments.reference, arguments.quick, peer_timeout, Path(scratch))
         findings: Findings = _SUITES[suite](setting)
     findings.machine = pages.describe_machine()
     return findings
@@ -75,8 +72,8 @@ def main() -> int:
             shutil.copy(ROOT / "docs" / page, docs)
     status = 0
     for suite in [name for name in _SUITES if name in (arguments.only or _SUITES)]:
-        if suite in _NEED_ARALIA and arguments.aralia is None:
-            print(f"{suite}: skipped, since --aralia is not given")
+        if suite in _NEED_REFERENCE and arguments.reference is None:
+            print(f"{suite}: skipped, since --reference is not given")
             continue
         print(f"{suite}:", flush=True)
         start = time.monotonic()

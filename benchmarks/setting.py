@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from benchmarks.families import MEMBERS, Document
 from benchmarks.references import reference
@@ -14,11 +16,36 @@ Answer = dict[str, float]
 
 @dataclass(frozen=True)
 class Setting:
-    aralia: Path | None
-    missions: Path | None
+    reference: Path | None
+    """The folder of reference inputs: sets of models, each with its answers in NAME-expected.json."""
     quick: bool
     peer_timeout: float
     scratch: Path
+
+    def inputs(self, name: str) -> Path | None:
+        """The folder of one set of reference models, unpacked if it is in an archive; None without it."""
+        if self.reference is None:
+            return None
+        if (self.reference / name).is_dir():
+            return self.reference / name
+        unpacked = self.scratch / "reference"
+        for archive in sorted(self.reference.glob("*.tar.xz")):
+            if name.startswith(archive.name.partition(".")[0]) and not (unpacked / name).is_dir():
+                shutil.unpack_archive(archive, unpacked, filter="data")
+        return unpacked / name if (unpacked / name).is_dir() else None
+
+    def expected(self, name: str) -> dict[str, Any]:
+        """All that the set's NAME-expected.json holds; empty without it."""
+        path = self.reference and self.reference / f"{name}-expected.json"
+        return json.loads(path.read_bytes()) if path and path.is_file() else {}
+
+    @property
+    def aralia(self) -> Path | None:
+        return self.inputs("aralia")
+
+    @property
+    def missions(self) -> Path | None:
+        return self.inputs("missions")
 
     def write(self, name: str, mission: Document) -> Path:
         path = self.scratch / f"{name}.json"
