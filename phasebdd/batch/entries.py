@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from phasebdd.batch.discovery import is_fault_tree
-from phasebdd.batch.tasks import Options, Row, Task, digest_of
+from phasebdd.batch.tasks import Options, Row, Task, digest_of, failure_in
 
 _VARIANTS_PER_TASK = 500
 
@@ -27,8 +27,8 @@ class Entry(NamedTuple):
         """The result, with whose it is."""
         if self.changes is None:
             return {"path": self.path, **result}
-        if "error" in result:
-            result = {"error": f"{self.place}: {result['error']}"}
+        if failure := failure_in(result):
+            result = {"error": f"{self.place}: {failure}"}
         return {"path": self.path, "variant": self.label, "parameters": dict(self.changes), **result}
 
 

@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from phasebdd.batch.tasks import Row
+from phasebdd.batch.tasks import Row, failure_in
 from phasebdd.errors import ModelError
 from phasebdd.formats.output import whole_file
 
@@ -60,7 +60,7 @@ class Journal:
         offset = self._file.seek(0)
         for line in self._file:
             record = _parse(line)
-            if record is not None and "error" not in record.row and is_current(record.files):
+            if record is not None and failure_in(record.row) is None and is_current(record.files):
                 offsets[record.key] = offset
             offset += len(line)
         return offsets

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from phasebdd.analysis.results.figures import figures_of
-from phasebdd.batch.tasks import Row
+from phasebdd.batch.tasks import Row, failure_in
 from phasebdd.errors import ModelError
 from phasebdd.formats.tables.csv_cells import Cell, csv_line
 
@@ -29,7 +29,7 @@ _COLUMN_ORDER = (
         "unmet",
     ),
     *("method", "exact", "bound", "crew", "effectiveness", "expected_count", "expected_value", "objectives"),
-    *("criteria", "achieved", "joint", "phases", "diagram", "warnings"),
+    *("criteria", "achieved", "joint", "phases", "route", "diagram", "warnings"),
 )
 _NAMING_COLUMNS = ("path", "variant")
 _SHEET_ROWS = 1_048_576
@@ -107,7 +107,7 @@ def _sheet_cell(sheet: Any, value: Cell) -> Any:
 def flat(row: Row) -> dict[str, Cell]:
     """The row with a column for each number, named by its path, and its texts beside them."""
     cells: dict[str, Cell] = {**figures_of(row)}
-    for key in ("path", "variant", "error", "method", "exact", "bound"):
+    for key in ("path", "variant", "method", "exact", "bound", "route"):
         if key in row:
             cells[key] = row[key]
     for key in ("unmet", "warnings"):
@@ -115,8 +115,8 @@ def flat(row: Row) -> dict[str, Cell]:
             cells[key] = " | ".join(row[key]) or None
     if "diagram" in row:
         cells["diagram.kernel"] = row["diagram"]["kernel"]
-    if "error" in row:
-        cells["error"] = row["error"].replace("\n", " | ")
+    if failure := failure_in(row):
+        cells["error"] = failure.replace("\n", " | ")
     return cells
 
 

@@ -20,7 +20,7 @@ from phasebdd.batch.fingerprints import has_fingerprints, provenance, records_in
 from phasebdd.batch.journal import Journal, Record, journal_path, open_journal
 from phasebdd.batch.outputs import check_output, write_rows
 from phasebdd.batch.sources import digest, read_source
-from phasebdd.batch.tasks import Options, Row
+from phasebdd.batch.tasks import Options, Row, failure_in
 from phasebdd.batch.workers.pools import open_pool
 from phasebdd.errors import ModelError
 from phasebdd.formats.output import whole_file
@@ -111,7 +111,7 @@ def evaluate_batch(
         run.write()
         result = BatchResult(len(run.offsets), kept, warnings=tuple(run.warnings))
         for row in run.rows():
-            result.failed += "error" in row
+            result.failed += failure_in(row) is not None
             result.unmet += "unmet" in row
             if target is None:
                 result.rows.append(row)
@@ -235,7 +235,7 @@ class _Run:
         for entry, offset in zip(self._work.entries, self.offsets, strict=True):
             record = Record("", {}, {"error": entry.error}) if entry.error else self._journal.record(offset)
             row = entry.row(record.row)
-            if "error" not in row:
+            if failure_in(row) is None:
                 if unmet := list(self._misses(record.row)):
                     row["unmet"] = unmet
                 if traceable:

@@ -18,6 +18,12 @@ Row: TypeAlias = dict[str, Any]
 _SMALLEST_DEFAULT_SHARE = 500_000_000
 
 
+def failure_in(row: Row) -> str | None:
+    """Why the row has no result. Where `error` is a number, it is the error of a numerical result."""
+    error = row.get("error")
+    return error if isinstance(error, str) else None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """How every model of a batch is read and evaluated."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import json
 import math
@@ -38,8 +39,17 @@ def prepare_streams() -> None:
 
 def write(text: str) -> None:
     """Print an answer. If its reader has gone, the command still runs on to its own exit status."""
-    with suppress(BrokenPipeError):
+    try:
         print(text, flush=True)
+    except OSError as error:
+        if not reader_has_gone(error):
+            raise
+
+
+def reader_has_gone(error: OSError) -> bool:
+    """Whether a pipe was closed. Windows says EINVAL, as it does for a bad file name, but names no file."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or on_windows
 
 
 def write_json(document: Mapping[str, Any]) -> None:

@@ -6,6 +6,7 @@ import functools
 import gc
 import importlib
 import os
+import signal
 import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
@@ -45,6 +46,9 @@ def main() -> None:
     os.environ.update(ONE_BLAS_THREAD | dict(os.environ))
     gc.set_threshold(*GC_THRESHOLDS)
     console.prepare_streams()
+    if sys.platform != "win32":
+        # A parent that ignores this signal passes that on, and children would then leave no exit status.
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     if not os.environ.get("PHASEBDD_DEBUG"):
         # After a failure that has been explained, libraries fail again as they tidy up, with tracebacks.
         sys.unraisablehook = lambda _: None
@@ -126,7 +130,7 @@ def _explain(error: BaseException) -> Status:
         case KeyboardInterrupt():
             console.tell("; ".join(["interrupted", *getattr(error, "__notes__", ())]))
             return Status.INTERRUPTED
-        case BrokenPipeError():
+        case OSError() if console.reader_has_gone(error):
             return Status.DONE
         case ModelError():
             for fault in error.faults:

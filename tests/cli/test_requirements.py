@@ -1,7 +1,14 @@
+import errno
+import io
+from types import SimpleNamespace
+
 import pytest
 
 import phasebdd
 from phasebdd.analysis.results.requirements import parse_requirement
+from phasebdd.cli import console
+from phasebdd.cli.main import run
+from tests.support import MODELS
 
 EXACT = {
     "exact": True,
@@ -76,3 +83,34 @@ def test_a_miss_says_by_how_much():
 def test_a_malformed_requirement_is_refused(text):
     with pytest.raises(phasebdd.ModelError, match="requirement"):
         parse_requirement(text)
+
+
+@pytest.mark.parametrize(
+    ("condition", "met"),
+    [
+        ("unreliability <= 0.10002", True),
+        ("unreliability <= 0.100005", False),
+        ("reliability >= 0.89998", True),
+        ("reliability >= 0.899995", False),
+        ("phases.a.failure <= 0.0100005", False),
+        ("phases.a.failure <= 0.010002", True),
+    ],
+)
+def test_a_numerical_result_is_judged_on_the_whole_of_its_error(condition, met):
+    phases = [{"name": "a", "failure": 0.01}]
+    document = {"exact": False, "reliability": 0.9, "unreliability": 0.1, "error": 1e-5, "phases": phases}
+    assert parse_requirement(condition).judge(document).met == met
+
+
+def test_a_closed_pipe_on_windows_keeps_the_exit_status(monkeypatch):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(console, "sys", SimpleNamespace(platform="win32", stderr=io.StringIO()))
+    monkeypatch.setattr("sys.stdout", Closed())
+    model = str(MODELS / "twin-engine.yaml")
+    assert [run(["evaluate", model, "--require", f"unreliability < {limit}"]) for limit in (1, 1e-9)] == [
+        0,
+        1,
+    ]

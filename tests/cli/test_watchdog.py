@@ -9,6 +9,7 @@ import pytest
 
 from phasebdd import limits
 from tests.batch.samples import has_ended, needs_linux, started, wait_until, write_explosive
+from tests.support import MODELS
 
 pytestmark = needs_linux
 
@@ -109,3 +110,12 @@ def test_a_container_limit_is_found(membership, files, expected, tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     assert list(limits.container_limits(tmp_path)) == expected
+
+
+@pytest.mark.parametrize("command", [["evaluate"], ["batch", "--out", "rows.jsonl"]])
+def test_a_parent_that_ignores_its_children_changes_nothing(command, tmp_path):
+    script = "import os, signal, sys; signal.signal(signal.SIGCHLD, signal.SIG_IGN); "
+    script += "os.execv(sys.executable, [sys.executable, '-m', 'phasebdd', *sys.argv[1:]])"
+    with started("-c", script, *command, str(MODELS / "twin-engine.yaml"), cwd=tmp_path) as process:
+        assert "Traceback" not in process.communicate(timeout=120)[1]
+    assert process.returncode == 0

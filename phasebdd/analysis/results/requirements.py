@@ -16,9 +16,9 @@ _INDEX = re.compile(r"\[(\d+)\]")
 _BY_POSITION = re.compile(r"(phases|joint)\.(\d{1,9})\.(\w+)")
 _PARTS = (
     *("reliability", "unreliability", "bounds", "interval", "diagram", "phases", "objectives", "joint"),
-    *("achieved", "expected_count", "expected_value", "criteria", "crew", "effectiveness"),
+    *("achieved", "expected_count", "expected_value", "criteria", "crew", "effectiveness", "error"),
 )
-_STATED_OUTRIGHT = ("bounds.", "interval.", "diagram.", "crew.error")
+_STATED_OUTRIGHT = ("bounds.", "interval.", "diagram.", "crew.error", "error")
 _ROUNDING = 1e-15
 _TOO_NEAR_ONE_FOR_A_FLOAT = Decimal("1e-12")
 
@@ -114,6 +114,8 @@ def _evidence(path: str, document: Document, figures: dict[str, float]) -> tuple
     """The least and the most that the true value may be, or None if the result does not tell."""
     if path in figures and (document["exact"] or path.startswith(_STATED_OUTRIGHT)):
         return figures[path], figures[path]
+    if "error" in figures and "crew.error" not in figures:
+        return _within_numerical_error(path, figures)
     if "crew.error" in figures:
         # Where all structures are coherent, an earlier abort changes only the crew's figures.
         about_crew = path.startswith("crew.") or (
@@ -121,7 +123,7 @@ def _evidence(path: str, document: Document, figures: dict[str, float]) -> tuple
         )
         if not about_crew and any("not coherent" in warning for warning in document["warnings"]):
             return None
-        error = figures["crew.error"] if about_crew else 0.0
+        error = (figures["crew.error"] if about_crew else 0.0) + figures.get("error", 0.0)
         return max(figures[path] - error, 0.0), figures[path] + error
     if path not in ("reliability", "unreliability"):
         return None
@@ -132,6 +134,15 @@ def _evidence(path: str, document: Document, figures: dict[str, float]) -> tuple
         is_ceiling = (document["bound"] == "upper") == (path == "unreliability")
         return (0.0, figures[path]) if is_ceiling else (figures[path], 1.0)
     return None
+
+
+def _within_numerical_error(path: str, figures: dict[str, float]) -> tuple[float, float]:
+    """`error` is that of the unreliability. Any other figure is given the same relative error."""
+    value, unreliability = figures[path], figures["unreliability"]
+    error = figures["error"]
+    if path not in ("reliability", "unreliability") and unreliability > 0:
+        error *= figures.get(complement_of(path) or path, value) / unreliability
+    return max(value - error, 0.0), value + error
 
 
 def _holds(value: float, operator: str, limit: float) -> bool:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from typing import Any
 
-from phasebdd.errors import ModelError
+from phasebdd.errors import LimitError, ModelError
 
 _SECONDS_TO_CONNECT = 10
 
@@ -28,7 +29,38 @@ def dask_cluster(address: str) -> Iterator[tuple[Executor, int]]:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise ModelError(f"cannot reach a Dask scheduler at '{address}': {error}") from None
         with client:
-            yield client.get_executor(pure=False), sum(client.nthreads().values())
+            mismatch = version_mismatch(client.get_versions())
+            try:
+                yield client.get_executor(pure=False), sum(client.nthreads().values())
+            except LimitError:
+                if mismatch is None:
+                    raise
+                # Some mismatches work, so one is blamed only when the cluster has dropped the work.
+                raise LimitError(f"the cluster dropped the batch, and {mismatch}") from None
+
+
+def version_mismatch(versions: Mapping[str, Any]) -> str | None:
+    """How the cluster differs from this machine, given what `Client.get_versions` says."""
+    places = [
+        ("the scheduler", versions["scheduler"]),
+        *(("a worker", w) for w in versions["workers"].values()),
+    ]
+    own = _telling_versions(versions["client"])
+    for place, theirs in places:
+        differences = [
+            f"{package} {version} against {own[package]} here"
+            for package, version in _telling_versions(theirs).items()
+            if version != own[package]
+        ]
+        if differences:
+            return f"{place} has {' and '.join(differences)}; install the same on both, and use --resume"
+    return None
+
+
+def _telling_versions(machine: Mapping[str, Any]) -> dict[str, str]:
+    packages = machine.get("packages", {})
+    python = ".".join(str(packages.get("python")).split(".")[:2])
+    return {"Python": python, **{name: str(packages.get(name)) for name in ("dask", "distributed")}}
 
 
 @contextmanager

@@ -109,9 +109,11 @@ class _Remarks:
         self._has_more = False
 
     def note(self, row: dict[str, Any], bar: Bar) -> None:
+        from phasebdd.batch.tasks import failure_in
+
         bar.close()
         name = f"variant {row['variant']}" if "variant" in row else row["path"]
-        for line in row.get("error", "").splitlines():
+        for line in (failure_in(row) or "").splitlines():
             console.complain(line if line.startswith(name) else f"{name}: {line}")
         for miss in row.get("unmet", ()):
             console.tell(f"{name}: requirement {miss}")
