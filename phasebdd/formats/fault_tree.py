@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Container, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from phasebdd.errors import Fault, Location, ModelError, suggestion
 from phasebdd.model.expressions import Expression, Name, names_in
@@ -35,6 +36,8 @@ class Definitions:
     warnings: list[str] = field(default_factory=list)
     unusable: dict[str, Fault] = field(default_factory=dict)
     """Events that are an error only if something reads them, each with the reason."""
+    assumes_time: bool = False
+    """Whether the mission has the default mission time, because none was given."""
 
     def locate(self, path: KeyPath) -> Location:
         place = self.places.get((str(path[0]), str(path[1]))) if len(path) > 1 else None
@@ -119,6 +122,7 @@ class Definitions:
     def mission(self, top: str, mission_time: float | None) -> Mission:
         """The mission of one phase that fails when `top` occurs."""
         duration = DEFAULT_MISSION_TIME if mission_time is None else mission_time
+        self.assumes_time = mission_time is None
         place = self.places.get(("gates", top))
         if place is not None:
             self.places["phases", "0"] = place
@@ -134,6 +138,21 @@ class Definitions:
             warnings=self.warnings,
             origin=self,
         )
+
+
+class TreeTime(NamedTuple):
+    """A fault tree's mission time, and whether it is the default because nobody gave one."""
+
+    hours: float
+    assumed: bool
+
+
+def tree_time(mission: Mission) -> TreeTime | None:
+    """None for a mission that states its own durations, as every native model does."""
+    duration = mission.phases[0].duration
+    if not isinstance(mission.origin, Definitions) or not isinstance(duration, float):
+        return None
+    return TreeTime(duration, mission.origin.assumes_time and duration == DEFAULT_MISSION_TIME)
 
 
 def some_names(names: Sequence[str]) -> str:

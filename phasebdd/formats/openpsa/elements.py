@@ -8,7 +8,7 @@ from typing import NoReturn, TypeVar
 from xml.parsers import expat
 
 from phasebdd.errors import Location, ModelError, suggestion
-from phasebdd.formats.openpsa.vocabulary import ATTRIBUTES, SPELLINGS
+from phasebdd.formats.openpsa.vocabulary import ATTRIBUTES, SPELLINGS, TRUTHS
 from phasebdd.formats.text import decode
 from phasebdd.limits import checkpoint
 from phasebdd.model.numbers.quantities import parse_quantity
@@ -67,7 +67,7 @@ class Element:
 
     def truth(self) -> bool:
         self.expect((0,), "nothing inside it")
-        return _TRUTHS[self.choice("value", _TRUTHS)]
+        return _TRUTHS[self.tag if self.tag in TRUTHS else self.choice("value", _TRUTHS)]
 
     def number(self) -> float:
         try:
@@ -135,9 +135,21 @@ def parse(file: str, data: bytes) -> Element:
     if content.count("<") > MAX_TAGS:
         raise ModelError(f"the file is past the limit of {MAX_TAGS:,} tags", Location(file))
     root = _Parser(file, text.count("\n", 0, len(text) - len(content))).parse(content)
+    if root.tag == "xfta":
+        root.refuse("this is a script for XFTA; give the model that it loads")
+    if root.tag.lower() == "open-psa":
+        _complete_xfta(root)
     if root.tag != "opsa-mef":
         root.refuse(f"this is no Open-PSA model: it begins with <{printable(root.tag)}>, not <opsa-mef>")
     return root
+
+
+def _complete_xfta(root: Element) -> None:
+    """XFTA has a root of its own, and lets the exponential law leave out the mission time."""
+    root.tag = "opsa-mef"
+    for element in root.walk():
+        if element.tag == "exponential" and len(element.children) == 1:
+            element.children.append(Element("system-mission-time", {}, element.file, element.line))
 
 
 def _decode(data: bytes, file: str) -> str:
@@ -232,7 +244,7 @@ def _no_entities(name: str) -> str:
 
 
 def _examine(element: Element) -> None:
-    """Give a tag its standard case, and refuse an attribute that might mean something."""
+    """Give a tag its standard spelling, and refuse an attribute that might mean something."""
     element.tag = SPELLINGS.get(element.tag.lower(), element.tag)
     allowed = ATTRIBUTES.get(element.tag)
     if allowed is None or element.tag == "opsa-mef":

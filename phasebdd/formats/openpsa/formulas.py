@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from phasebdd.formats.openpsa.catalogue import Entry, Namespace
 from phasebdd.formats.openpsa.elements import Element
-from phasebdd.formats.openpsa.vocabulary import CONNECTIVES, EVENT_KINDS
+from phasebdd.formats.openpsa.vocabulary import CONNECTIVES, EVENT_KINDS, TRUTHS
 from phasebdd.model.expressions import FALSE, TRUE, Expression, Name, Operation, Operator
 from phasebdd.model.text.wording import quoted
 
@@ -32,7 +32,7 @@ class Formulas:
         if tag in _REFERENCES:
             entry = self._plain.get(element.attributes.get("name", ""))
             return entry.name if entry and entry.kind == tag and not operands else self._reference(element)
-        if tag == "constant":
+        if tag == "constant" or tag in TRUTHS:
             return TRUE if element.truth() else FALSE
         if tag not in CONNECTIVES:
             element.refuse_tag("in a gate's formula", (*CONNECTIVES, *_REFERENCES, "constant"))

@@ -14,6 +14,7 @@ from phasebdd.formats.openpsa.elements import parse
 from phasebdd.formats.openpsa.formulas import Formulas
 from phasebdd.formats.openpsa.lives import depends_on_time, life_of
 from phasebdd.formats.openpsa.stochastic import Stochastic, only_expression
+from phasebdd.formats.openpsa.vocabulary import TRUTHS
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Component, Mission
 from phasebdd.model.numbers.calculations import parts_of
@@ -137,6 +138,7 @@ class _Model:
                 f"Open-PSA units were converted to hours ({named}; a year is 8760 h); "
                 "other tools, SCRAM among them, may not convert them and then give other results"
             )
+        definitions.warnings += self.stochastic.histogram_warnings()
 
     def only_top_gate(self) -> str:
         if self.catalogue.unread:
@@ -208,7 +210,7 @@ class _Model:
 
     def _define_house_event(self, entry: Entry) -> None:
         element, body = entry.element, entry.element.body()
-        if len(body) > 1 or (body and body[0].tag not in ("constant", "bool")):
+        if len(body) > 1 or (body and body[0].tag not in ("constant", "bool", *TRUTHS)):
             element.refuse(f"{element} takes one <constant>, or nothing to be false")
         self.definitions.house_events[entry.name] = bool(body) and body[0].truth()
         self.definitions.places["house_events", entry.name] = element.file, element.line

@@ -6,6 +6,7 @@ import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 from phasebdd.errors import Fault, ModelError
 from phasebdd.formats.fault_tree import Definitions
@@ -14,7 +15,7 @@ from phasebdd.formats.openpsa.catalogue import Entry, Namespace
 from phasebdd.formats.openpsa.elements import Element
 from phasebdd.formats.openpsa.lives import chance_of, depends_on_time, life_of
 from phasebdd.formats.openpsa.units import BARE, UNITS, Unit
-from phasebdd.formats.openpsa.vocabulary import DEVIATES, OPERATIONS
+from phasebdd.formats.openpsa.vocabulary import DEVIATES, OPERATIONS, TRUTHS
 from phasebdd.limits import checkpoint
 from phasebdd.model.numbers import distributions
 from phasebdd.model.numbers.calculations import FUNCTIONS, MISSION_TIME
@@ -25,7 +26,7 @@ from phasebdd.model.text.wording import quoted
 
 MAX_EXPRESSION_DEPTH = 60
 
-_LEAVES = ("float", "int", "bool", "parameter", "system-mission-time")
+_LEAVES = ("float", "int", "bool", "constant", *TRUTHS, "parameter", "system-mission-time")
 _PAIRS = {"case": "switch", "bin": "histogram"}
 _OF_OTHER_LAYERS = {
     "extern-function": "extern libraries",
@@ -69,6 +70,8 @@ class Stochastic:
         self._mission_time = mission_time
         self._written_out = written_out
         self._terms: dict[str, Term] = {}
+        self._histograms: dict[Element, tuple[float, float]] = {}
+        """The mean of each histogram as SCRAM reads it, and as the standard does."""
         for entry in self._in_order():
             checkpoint()
             term = self._parameter(entry)
@@ -89,6 +92,17 @@ class Stochastic:
         while name in self._parameters.entries or name in self._definitions.parameters:
             name += "_"
         return self._enter(name, value, element)
+
+    def histogram_warnings(self) -> list[str]:
+        if not self._histograms:
+            return []
+        element, (ours, standard) = next(iter(self._histograms.items()))
+        others = f" (and {len(self._histograms) - 1:,} more)" * (len(self._histograms) > 1)
+        return [
+            f"the <histogram> at {element.location}{others} is read as SCRAM reads it, each bin an upper "
+            f"bound and a weight, which gives a mean of {ours:.6g}; the Open-PSA standard takes a bin's "
+            f"second number as the value itself, which gives a mean of {standard:.6g}"
+        ]
 
     def _enter(self, name: str, value: Value, element: Element) -> Parameter:
         self._definitions.parameters[name] = value
@@ -193,11 +207,15 @@ class Stochastic:
             element.refuse(
                 f"the expression is nested past the limit of {MAX_EXPRESSION_DEPTH}; name its parts"
             )
+        if blocked:
+            return blocked[:1]
         try:
-            build = _calculation if element.tag in OPERATIONS else _deviate
-            return blocked[:1] or (replace(build(element.tag, terms), depth=depth),)
+            term = (_calculation if element.tag in OPERATIONS else _deviate)(element.tag, terms)
         except ValueError as error:
             element.refuse(f"in {element}, {error}")
+        if element.tag == "histogram":
+            self._histograms[element] = term.number, _standard_mean([part.number for part in terms])
+        return (replace(term, depth=depth),)
 
     def _leaf(self, element: Element, scope: str) -> Term:
         element.expect((0,), "nothing inside it")
@@ -208,7 +226,7 @@ class Stochastic:
             if unit.power < 0:
                 element.refuse(f"the mission time is in hours or years, not {element.get('unit')}")
             return Term(MISSION_TIME, self._mission_time, unit if unit.bases else UNITS["hours"])
-        number = float(element.truth()) if element.tag == "bool" else element.number()
+        number = element.number() if element.tag in ("float", "int") else float(element.truth())
         if element.tag == "int" and not number.is_integer():
             element.refuse(f"<int> holds {number:g}, which is no whole number; use <float>")
         return Term(number, number)
@@ -272,3 +290,10 @@ def _deviate(tag: str, terms: Sequence[Term]) -> Term:
     unit = units.of_distribution({name: (term.unit, term.number) for name, term in named.items()})
     number = float(distributions.mean(kind, {name: term.number for name, term in named.items()}))
     return Term(Distribution(kind, tuple((name, term.value) for name, term in named.items())), number, unit)
+
+
+def _standard_mean(histogram: Sequence[float]) -> float:
+    """The standard weighs each bin's second number by the bin's width."""
+    bounds, values = [histogram[0], *histogram[1::2]], histogram[2::2]
+    weighted = sum((high - low) * value for (low, high), value in zip(pairwise(bounds), values, strict=True))
+    return weighted / (bounds[-1] - bounds[0]) if bounds[-1] > bounds[0] else values[0]

@@ -9,6 +9,8 @@ from phasebdd.model.numbers.calculations import FUNCTIONS, MISSION_TIME
 
 EVENT_KINDS: Final = ("gate", "basic-event", "house-event")
 CONNECTIVES: Final = ("and", "or", "not", "xor", "iff", "nand", "nor", "imply", "atleast", "cardinality")
+TRUTHS: Final = ("true", "false")
+"""XFTA's constants, which are tags of their own."""
 
 _TAGS_OF_LAWS = {"glm": "GLM", "weibull": "Weibull", "periodic_test": "periodic-test"}
 OPERATIONS: Final[Mapping[str, str]] = {
@@ -29,7 +31,7 @@ _WITHOUT_ATTRIBUTES = "model-data label attributes members distribution factors 
 ATTRIBUTES: Final[Mapping[str, frozenset[str]]] = {
     tag: frozenset(attributes.split())
     for tags, attributes in (
-        ((*CONNECTIVES, *OPERATIONS, *DEVIATES, *_WITHOUT_ATTRIBUTES.split()), ""),
+        ((*CONNECTIVES, *OPERATIONS, *DEVIATES, *TRUTHS, *_WITHOUT_ATTRIBUTES.split()), ""),
         (("opsa-mef", *EVENT_KINDS), "name"),
         (("define-fault-tree", "define-component", *(f"define-{kind}" for kind in EVENT_KINDS)), "name role"),
         (("define-parameter",), "name role unit"),
@@ -46,4 +48,8 @@ ATTRIBUTES: Final[Mapping[str, frozenset[str]]] = {
     for tag in tags
 }
 
-SPELLINGS: Final[Mapping[str, str]] = {tag.lower(): tag for tag in ATTRIBUTES}
+SPELLINGS: Final[Mapping[str, str]] = {
+    **{tag.lower(): tag for tag in ATTRIBUTES},
+    "mission-time": "system-mission-time",  # XFTA's
+}
+"""The standard's spelling of each tag, by its other spellings in lower case."""
