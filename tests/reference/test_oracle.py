@@ -3,13 +3,23 @@
 from math import exp, expm1
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
-from tests.oracle import enumerate_importance, enumerate_mission
+from tests.oracle import enumerate_importance, enumerate_mission, solve_chain
 from tests.strategies import missions
 from tests.support import assert_holds, needs_shared, reference_cases
 
 KINDS = "linear rare noncoherent laws objectives readiness aborts hot cold common_cause renewal".split()  # noqa: SIM905
+EXTENDED = (
+    "copies",
+    "coverage",
+    "maintained*",
+    "rare_standby",
+    "standby*",
+    "stressed",
+    "switching",
+    "wear_out",
+)
 
 
 @needs_shared
@@ -55,3 +65,40 @@ def test_the_outcomes_of_a_random_mission_add_up(document):
     assert result["reliability"] + result["unreliability"] == pytest.approx(1, rel=1e-12)
     if "crew" in result:
         assert result["crew"]["safety"] + result["crew"]["lost"] == pytest.approx(1, rel=1e-12)
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("model", "expected"), reference_cases(*(f"extended/{kind}" for kind in EXTENDED))[::3]
+)
+def test_the_chain_on_a_reference_case(model, expected):
+    assert_holds(solve_chain(model), expected, rel=1e-8)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(missions(max_components=4))
+def test_the_chain_agrees_with_enumeration(document):
+    assert_holds(solve_chain(document), enumerate_mission(document))
+
+
+def test_nested_cold_spares_last_as_long_as_all_in_a_row():
+    model = {
+        "components": {"part": {"rate": 0.5, "count": 4}},
+        "blocks": {
+            "left": {"standby": {"units": ["part.1", "part.2"], "dormancy": 0}},
+            "right": {"standby": {"units": ["part.3", "part.4"], "dormancy": 0}},
+            "both": {"standby": {"units": ["left", "right"], "dormancy": 0}},
+        },
+        "phases": [{"name": "use", "duration": 2, "needs": "both"}],
+    }
+    assert solve_chain(model)["reliability"] == pytest.approx(exp(-1) * (1 + 1 + 1 / 2 + 1 / 6), rel=1e-12)
+
+
+def test_a_proof_test_that_falls_on_a_check_has_not_yet_acted():
+    model = {
+        "components": {"valve": {"rate": 0.1, "test": {"interval": 2}}},
+        "phases": [{"name": "wait", "duration": 4}, {"name": "demand", "needs": "valve"}],
+    }
+    assert solve_chain(model)["reliability"] == pytest.approx(exp(-0.2), rel=1e-12)
+    model["phases"][1]["duration"] = 0.5
+    assert solve_chain(model)["reliability"] == pytest.approx(exp(-0.05), rel=1e-12)

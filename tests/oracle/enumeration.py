@@ -10,9 +10,9 @@ from itertools import combinations
 
 import numpy as np
 
-from tests.oracle_cold import cold_effectiveness
-from tests.oracle_lives import Outcomes
-from tests.oracle_logic import components_read, holds, parse, truth
+from tests.oracle.cold_standby import cold_effectiveness
+from tests.oracle.lifetimes import Outcomes
+from tests.oracle.logic import components_read, holds, parse, truth
 
 MOST_JOINT_OBJECTIVES = 8
 
@@ -36,17 +36,17 @@ def enumerate_mission(document, *, failed=(), perfect=()):
     before = {name: _all(own[phase["name"]] for phase, _ in path[:-1]) for name, path in paths.items()}
     reached = {name: before[name] & own[name] for name in paths}
     success = _all(passed)
-    result = _chance(outcomes, success)
+    result = probabilities_of(outcomes, success)
     result["phases"] = [
         {
             "name": name,
-            **_chance(outcomes, reached[name]),
+            **probabilities_of(outcomes, reached[name]),
             "failure": outcomes.mean(before[name] & ~own[name]),
         }
         for name in paths
     ]
     if document.get("objectives"):
-        result.update(_objectives(document, outcomes, reached))
+        result.update(objectives_of(document, outcomes, reached))
     if document.get("aborts"):
         _add_crew(document, checks, forced, result)
     if hot:
@@ -102,17 +102,17 @@ def _all(events):
     return reduce(np.logical_and, events, np.True_)
 
 
-def _chance(outcomes, event):
+def probabilities_of(outcomes, event):
     return {"reliability": outcomes.mean(event), "unreliability": outcomes.mean(~event)}
 
 
-def _objectives(document, outcomes, reached):
+def objectives_of(document, outcomes, reached):
     objectives = document["objectives"]
     met = {name: reached[objective["phase"]] for name, objective in objectives.items()}
     count = sum(event.astype(int) for event in met.values())
     value = sum(float(objectives[name].get("value", 1)) * event for name, event in met.items())
     result = {
-        "objectives": {name: _chance(outcomes, event) for name, event in met.items()},
+        "objectives": {name: probabilities_of(outcomes, event) for name, event in met.items()},
         "achieved": [outcomes.mean(count == level) for level in range(len(met) + 1)],
         "expected_count": outcomes.mean(count),
         "expected_value": outcomes.mean(value),
@@ -125,7 +125,7 @@ def _objectives(document, outcomes, reached):
         ]
     if document.get("criteria"):
         result["criteria"] = {
-            name: _chance(outcomes, truth(parse(text), met.get))
+            name: probabilities_of(outcomes, truth(parse(text), met.get))
             for name, text in document["criteria"].items()
         }
     return result

@@ -5,8 +5,8 @@ from decimal import Decimal, localcontext
 from functools import cache
 from math import prod
 
-from tests.oracle_lives import DIGITS, decimal, exact, pace_in, rate_in, time_of
-from tests.oracle_logic import components_read
+from tests.oracle.lifetimes import DIGITS, decimal, exact, pace_in, rate_in, time_of
+from tests.oracle.logic import components_read
 
 _NEGLIGIBLE = Decimal("1e-90")
 _LARGEST_HAZARD = 100  # The series' terms grow to about exp(2 x this), which the digits must absorb.

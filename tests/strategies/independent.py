@@ -1,4 +1,4 @@
-"""Hypothesis strategies for valid model documents, small enough for the oracle.
+"""Missions whose components are independent, but for common causes.
 
 `missions()` mixes every feature that may be mixed. `missions("laws", "steps")` uses no others than those, and
 `missions(without=["negation"])` all but those. Each feature that is allowed appears in some of the documents;
@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from hypothesis import strategies as st
 
-from tests.oracle_logic import components_read
+from tests.oracle.logic import components_read
 
 FEATURES = (
     "laws",  # mtbf, Weibull, probabilities, duty, stress, values and shocks by phase
@@ -31,7 +31,7 @@ _MOST_OUTCOMES = 500_000
 _NOT_WITH_BRANCHES = {"aborts", "effectiveness"}
 
 # Times are sums of powers of two, so that moments on two branches tie in floats when they tie exactly.
-_DURATIONS = (1.0, 2.0, 0.5, 4.0, 1.5, 0.0)
+DURATIONS = (1.0, 2.0, 0.5, 4.0, 1.5, 0.0)
 _RATES = (0.02, 0.05, 0.11, 0.3, 0.007)
 _DUTIES = (0.5, 2.0, 0.0, 1.0, 3.0)
 
@@ -43,27 +43,32 @@ def missions(
     """A document of the native format. Without `one_clock` it may break the rule for branches."""
     assert {*features, *without, *always} <= set(FEATURES)
     allowed = [] if plain else [name for name in features or FEATURES if name not in without]
-    chosen = {name for name in allowed if draw(st.booleans())} | set(always)
-    if "branches" in chosen and chosen & _NOT_WITH_BRANCHES:
-        keep_branches = "branches" in always or (not _NOT_WITH_BRANCHES & set(always) and draw(st.booleans()))
-        chosen -= _NOT_WITH_BRANCHES if keep_branches else {"branches"}
-    document = _Writer(draw, chosen).mission(max_components, max_phases)
+    chosen = choose_features(draw, allowed, always)
+    document = Writer(draw, chosen).mission(max_components, max_phases)
     if one_clock and "branches" in chosen:
         _share_one_clock(document)
     return document
 
 
+def choose_features(draw, allowed, always):
+    chosen = {name for name in allowed if draw(st.booleans())} | set(always)
+    if "branches" in chosen and chosen & _NOT_WITH_BRANCHES:
+        keep_branches = "branches" in always or (not _NOT_WITH_BRANCHES & set(always) and draw(st.booleans()))
+        chosen -= _NOT_WITH_BRANCHES if keep_branches else {"branches"}
+    return chosen
+
+
 @st.composite
 def cold_missions(draw, max_structures=3):
     """A document with cold standby: critical, major and minor components, and at times a common cause."""
-    writer = _Writer(draw, set())
+    writer = Writer(draw, set())
     majors, minors, criticals = list("abcd"), ["fan", "lamp"], ["fuel", "hoist"]
     components = {name: {"rate": writer.pick(_RATES)} for name in (*majors, *minors, *criticals, "frame")}
     for name in writer.some(components, 0, 2):
         components[name]["duty"] = writer.pick(_DUTIES)
     for name in writer.some(components, 0, 1):
         components[name]["phases"] = {"patrol": {"mtbf": 8.0}}
-    phase = {"name": "patrol", "duration": writer.pick(_DURATIONS[:-1]), "stress": writer.pick((1.0, 2.0))}
+    phase = {"name": "patrol", "duration": writer.pick(DURATIONS[:-1]), "stress": writer.pick((1.0, 2.0))}
     if writer.maybe():
         phase["needs"] = "frame"
     structures = [
@@ -96,7 +101,7 @@ def _add_twin(document, name, beta):
             item["degraded_by"]["twin"] = 0.7
 
 
-class _Writer:
+class Writer:
     def __init__(self, draw, features):
         self.draw = draw
         self.features = features
@@ -126,7 +131,7 @@ class _Writer:
             self.add_definitions()
         count = self.draw(st.integers(min(3, max_phases) if "branches" in self.features else 1, max_phases))
         document["phases"] = [self.phase(f"p{index}") for index in range(1, count + 1)]
-        document["phases"][0]["duration"] = self.pick(_DURATIONS[:-1])
+        document["phases"][0]["duration"] = self.pick(DURATIONS[:-1])
         # Later steps rely on earlier ones: a common cause overwrites its members' laws, for one.
         for feature in ("branches", "aborts", "laws", "readiness", "renewals", "common_causes", "objectives"):
             if feature in self.features:
@@ -186,7 +191,7 @@ class _Writer:
             self.names.append(name)
 
     def phase(self, name):
-        phase = {"name": name, "duration": self.pick(_DURATIONS)}
+        phase = {"name": name, "duration": self.pick(DURATIONS)}
         if not (self.maybe("extremes") and self.maybe()):
             phase[self.pick(("needs", "fails"))] = self.expression(self.names)
         if self.maybe("steps"):
@@ -241,7 +246,7 @@ class _Writer:
             components[members[0]].pop("repair_rate", None)
             components.update({name: copy.deepcopy(components[members[0]]) for name in members})
             for phase in self.every_phase():
-                _drop_renewals(phase, members)
+                drop_renewals(phase, members)
             beta = self.pick((0.0, 1.0) if self.maybe("extremes") else (0.1, 0.4))
             self.document.setdefault("common_causes", {})[f"cause_{members[0]}"] = {
                 "members": members,
@@ -284,10 +289,20 @@ def _outcomes(document, phases):
     return outcomes
 
 
-def _drop_renewals(phase, names):
+def drop_renewals(phase, names):
     kept = [name for name in phase.pop("renews", ()) if name not in names]
     if kept:
         phase["renews"] = kept
+
+
+def forks(phases):
+    """For each phase, the branches that its end starts, each as a list of phases."""
+    parents = [None, *(phase.get("after", before["name"]) for before, phase in pairwise(phases))]
+    onward = {phase["name"]: [phase] for phase in phases}
+    for phase, parent in reversed(list(zip(phases, parents, strict=True))[1:]):
+        onward[parent] += onward[phase["name"]]
+    for fork in onward:
+        yield [onward[name] for name, parent in zip(onward, parents, strict=True) if parent == fork]
 
 
 def _share_one_clock(document):
@@ -295,12 +310,7 @@ def _share_one_clock(document):
     phases = document["phases"]
     groups = [cause["members"] for cause in document.get("common_causes", {}).values()]
     groups += [[name] for name in document["components"] if not any(name in group for group in groups)]
-    parents = [None, *(phase.get("after", before["name"]) for before, phase in pairwise(phases))]
-    onward = {phase["name"]: [phase] for phase in phases}
-    for phase, parent in reversed(list(zip(phases, parents, strict=True))[1:]):
-        onward[parent] += onward[phase["name"]]
-    for fork in onward:
-        branches = [onward[name] for name, parent in zip(onward, parents, strict=True) if parent == fork]
+    for branches in forks(phases):
         for group in groups:
             readers = [
                 branch
@@ -308,12 +318,12 @@ def _share_one_clock(document):
                 if any(name in components_read(document, phase) for phase in branch for name in group)
             ]
             if len(readers) > 1:
-                _age_alike(document, group, [phase for branch in readers for phase in branch])
+                age_alike(document, group, [phase for branch in readers for phase in branch])
 
 
-def _age_alike(document, group, phases):
+def age_alike(document, group, phases):
     for phase in phases:
         phase.pop("stress", None)
-        _drop_renewals(phase, group)
+        drop_renewals(phase, group)
         for name in group:
             document["components"][name].get("phases", {}).pop(phase["name"], None)
