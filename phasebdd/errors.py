@@ -2,8 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+
+_MOST_ALIKE = 5
+_SHOWN_IN_FULL = 3
+_MOST_NAMED = 40
+_PARTICULAR = r"(?<!\w)'[^']*'|(?<![\w.])-?[0-9][\w.+-]*"
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,11 @@ class ModelError(PhaseBDDError):
         super().__init__(self.faults)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults))
+        return "\n".join(self.messages())
+
+    def messages(self) -> list[str]:
+        """The faults as a person reads them: of many alike, a few in full and the rest in one line."""
+        return list(_without_repeats(self.faults))
 
 
 class MisuseError(ModelError, TypeError):
@@ -52,10 +62,48 @@ class LimitError(PhaseBDDError):
     """A limit on time, memory or size was reached. The message says which, and what to try."""
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a message about a misspelt word: the nearest known one, if any is near."""
-    import difflib
+def first_faults(faults: Sequence[Fault], most: int) -> list[Fault]:
+    """At most so many faults, from a reader that stops there, and then a word that the list is cut short."""
+    if len(faults) < most:
+        return list(faults)
+    return [*faults[:most], Fault(f"the list stops at {most} faults; correct them to see any others")]
 
-    by_folded = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
-    return f"; did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word of which this one is a misspelling, if any. Never a word with another meaning."""
+    from phasebdd.misspellings import intended
+
+    return intended(str(word), known)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about a misspelt word, or nothing."""
+    meant = nearest(word, known)
+    return "" if meant is None else f"; did you mean '{meant}'?"
+
+
+def _without_repeats(faults: Sequence[Fault]) -> Iterator[str]:
+    alike: dict[object, list[Fault]] = {}
+    for fault in faults:
+        wording = re.sub(_PARTICULAR, "", fault.cause.partition("\n")[0])
+        alike.setdefault((fault.location and fault.location.file, wording), []).append(fault)
+    runs = [run[_SHOWN_IN_FULL - 1 :] for run in alike.values() if len(run) > _MOST_ALIKE]
+    summaries = {id(run[0]): _summary(run[0], run[1:]) for run in runs}
+    summarised = {id(fault) for run in runs for fault in run[1:]}
+    for fault in faults:
+        if id(fault) not in summarised:
+            yield f"{fault}{summaries.get(id(fault), '')}"
+
+
+def _summary(shown: Fault, others: Sequence[Fault]) -> str:
+    """Names the other faults by their lines, and by the words in which they differ from the one shown."""
+    usual = set(re.findall(_PARTICULAR, shown.cause.partition("\n")[0]))
+    entries = []
+    for fault in others[:_MOST_NAMED]:
+        words = [w for w in re.findall(_PARTICULAR, fault.cause.partition("\n")[0]) if w not in usual]
+        if fault.location and fault.location.line:
+            words.append(f"on line {fault.location.line}")
+        entries.append(" ".join(words))
+    named = ", ".join(dict.fromkeys(filter(None, entries)))
+    left_out = f", and {len(others) - _MOST_NAMED:,} that are not listed" if len(others) > _MOST_NAMED else ""
+    return f"\n    and {len(others):,} more like it" + (f": {named}{left_out}" if named else "")

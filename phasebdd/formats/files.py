@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from phasebdd.errors import Location, ModelError, suggestion
+from phasebdd.formats.text import as_unicode
 
 MAX_FILE_BYTES = 100_000_000
 
@@ -20,6 +21,9 @@ class Files:
     `Files(contents)` never touches the disk: it knows those files only, by the same paths.
     """
 
+    encoding: str | None = None
+    """Of the text files that are not Unicode."""
+
     def __init__(self, contents: Mapping[str, bytes] | None = None) -> None:
         self.contents = dict(contents or {})
         self._has_disk = contents is None
@@ -31,6 +35,10 @@ class Files:
                 raise ModelError("there is no such file", Location(path))
             self.contents[path] = _from_disk(path)
         return self.contents[path]
+
+    def read_unicode(self, path: str, encoding: str | None = None) -> bytes:
+        """As `read`, with text in this encoding, or else in that of all the files, turned into UTF-8."""
+        return as_unicode(self.read(path), encoding or self.encoding, path)
 
 
 def _from_disk(path: str) -> bytes:

@@ -11,23 +11,28 @@ from phasebdd.formats.collector import collector_paused
 from phasebdd.formats.files import Files
 from phasebdd.formats.native.document import mission_of
 from phasebdd.formats.native.file import NATIVE, format_of, read_native
+from phasebdd.formats.text import check_encoding
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.quantities import parse_quantity
 from phasebdd.model.numbers.ranges import NOT_NEGATIVE
 from phasebdd.model.text.wording import described, tidy
 
-_EXTENSIONS = ".yaml, .yml, .json, .toml, .xml (Open-PSA) or .dft (Galileo)"
+_EXTENSIONS = ".yaml, .yml, .json, .toml, .xml (Open-PSA) or .dft, .gal or .galileo (Galileo)"
 
 
 def load(
-    *paths: str | os.PathLike[str], top: str | None = None, mission_time: float | str | None = None
+    *paths: str | os.PathLike[str],
+    top: str | None = None,
+    mission_time: float | str | None = None,
+    encoding: str | None = None,
 ) -> Mission:
     """Read one YAML, JSON, TOML or Galileo file, or the Open-PSA files of one model.
 
     A fault tree becomes a mission of one phase. `top` chooses among its top gates, and `mission_time` is in
-    hours or has a unit, as in "2 years"; it is 8760 h unless given. Raises `ModelError` with every fault.
+    hours or has a unit, as in "2 years"; it is 8760 h unless given. `encoding`, such as "cp1251", is that
+    of the text files that are not Unicode, included ones too. Raises `ModelError` with every fault.
     """
-    return load_from(Files(), paths, top=top, mission_time=mission_time)
+    return load_from(Files(), paths, top=top, mission_time=mission_time, encoding=encoding)
 
 
 @collector_paused()
@@ -37,8 +42,10 @@ def load_from(
     *,
     top: str | None = None,
     mission_time: float | str | None = None,
+    encoding: str | None = None,
 ) -> Mission:
     """As `load`, with every file read through `files`."""
+    files.encoding = None if encoding is None else check_encoding(encoding)
     names = [_path_text(path) for path in paths]
     kind = _one_format(files, names)
     if kind in NATIVE:
@@ -46,16 +53,16 @@ def load_from(
             option = "--top" if top is not None else "--mission-time"
             cause = f"{option} is for fault trees; a mission states its own structures and durations"
             raise ModelError(cause, Location(names[0]))
-        fields, findings = read_native(names[0], files.read(names[0]))
+        fields, findings = read_native(names[0], files.read_unicode(names[0]))
         return mission_of(fields, findings, files, names[0])
     top, hours = None if top is None else tidy(str(top)), _hours(mission_time)
     if kind == "galileo":
         from phasebdd.formats.galileo.reader import read_galileo
 
-        return read_galileo(names[0], files.read(names[0]), top=top, mission_time=hours)
+        return read_galileo(names[0], files.read_unicode(names[0]), top=top, mission_time=hours)
     from phasebdd.formats.openpsa.reader import read_openpsa
 
-    return read_openpsa([(name, files.read(name)) for name in names], top=top, mission_time=hours)
+    return read_openpsa([(name, files.read_unicode(name)) for name in names], top=top, mission_time=hours)
 
 
 def _path_text(path: object) -> str:

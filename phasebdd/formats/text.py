@@ -6,7 +6,7 @@ import codecs
 import re
 
 from phasebdd.errors import Location, ModelError
-from phasebdd.model.text.wording import tidy
+from phasebdd.model.text.wording import described, quoted, tidy
 
 # The mark of UTF-32 begins with that of UTF-16, so it is tried first.
 _MARKS = (
@@ -16,11 +16,43 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_SELF_DESCRIBING = (*(mark for mark, _ in _MARKS), b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_EXAMPLES = "cp1251, gbk or shift_jis"
 _SAMPLE = 4096
 _NOT_ASCII = re.compile("[^\x00-\x7f]")
 _HIGH_BYTES = re.compile(rb"[\x80-\x9f\xa1-\xff]{5,}")
 _LEAST_FOREIGN_LETTERS = 4
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+
+
+def check_encoding(encoding: object) -> str:
+    """Raises `ModelError` unless this names an encoding of text."""
+    try:
+        if isinstance(encoding, str):
+            "a".encode(encoding)
+            return encoding
+    except (LookupError, ValueError):
+        pass
+    raise ModelError(f"{described(encoding)} is no encoding; name one such as {_EXAMPLES}")
+
+
+def as_unicode(data: bytes, encoding: str | None, file: str) -> bytes:
+    """A file in the named encoding as UTF-8. A workbook, or text that is Unicode already, stays as it is."""
+    if encoding is None or data.startswith(_SELF_DESCRIBING) or _unmarked_utf16(data) or _is_utf8(data):
+        return data
+    try:
+        return data.decode(encoding).encode("utf-8-sig")
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise ModelError(f"this is not text in {quoted(encoding)}", Location(file, line)) from None
+
+
+def _is_utf8(data: bytes) -> bool:
+    """Encodings of seven bits, such as ISO-2022-JP, give themselves away by their escape characters."""
+    try:
+        return "\x1b" not in data.decode()
+    except UnicodeDecodeError:
+        return False
 
 
 def decode(data: bytes, file: str) -> str:
@@ -36,9 +68,11 @@ def decode(data: bytes, file: str) -> str:
         expected = (
             encoding.removesuffix("-sig").upper() if encoding else "one encoding, UTF-8 or Windows-1252"
         )
-        raise ModelError(
-            f"this is not text in {expected}; save the file as UTF-8", Location(file, line)
-        ) from None
+        cause = (
+            f"this is not text in {expected}; save the file as UTF-8, or name its encoding, such as "
+            f"{_EXAMPLES}, with --encoding or with 'encoding' under 'include'"
+        )
+        raise ModelError(cause, Location(file, line)) from None
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = text.removesuffix("\x1a")

@@ -83,7 +83,7 @@ class _Includer:
         try:
             if len(self._met) > MAX_INCLUDED_FILES:
                 raise ModelError(f"this is past the limit of {MAX_INCLUDED_FILES:,} included files")
-            return self._files.read(entry.path)
+            return self._files.read_unicode(entry.path)
         except ModelError as error:
             findings.gaps.update(DEFINITIONS)
             findings.add(entry.keys, f"{printable(entry.shown, 400)}: {error.faults[0].cause}")

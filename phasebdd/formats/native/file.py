@@ -19,6 +19,8 @@ FORMATS = {
     ".xml": "openpsa",
     ".opsa": "openpsa",
     ".dft": "galileo",
+    ".gal": "galileo",
+    ".galileo": "galileo",
     ".csv": "table",
     ".tsv": "table",
     ".xlsx": "table",

@@ -84,6 +84,7 @@ _OF_ONE: Final[Mapping[str, Callable[..., Number]]] = {
     "exp": np.exp,
     "expm1": np.expm1,
     "log": np.log,
+    "log1p": np.log1p,
     "log10": np.log10,
     "sin": np.sin,
     "cos": np.cos,

@@ -7,6 +7,8 @@ from typing import Any
 
 from phasebdd.errors import Fault
 from phasebdd.model.mission import KeyPath, Origin
+from phasebdd.model.numbers.quantities import Dimension
+from phasebdd.model.numbers.values import Value
 from phasebdd.model.text.wording import printable, quoted
 
 FAULTY: Any = object()
@@ -45,6 +47,8 @@ class Findings:
         """Names that are defined but cannot be used, each with the fault of using it."""
         self.misspelt: dict[KeyPath, str] = {}
         """How the file spells each key that was read as the right one nearest to it."""
+        self.computed: list[tuple[KeyPath, Value, Dimension | None]] = []
+        """Each value that is no plain number, with the dimension that its place needs."""
         self._noted: list[Fault | tuple[KeyPath, str, KeyPath]] = []
 
     def __bool__(self) -> bool:
@@ -54,6 +58,10 @@ class Findings:
         """Note a fault and return `FAULTY`. `within` leads on to the key, word or offset to point at."""
         self._noted.append((path, cause, within))
         return FAULTY
+
+    def remark(self, path: KeyPath, cause: str) -> str:
+        """The text of a warning about the item."""
+        return f"{self._subject(path)}: {cause}"
 
     def extend(self, faults: Iterable[Fault]) -> None:
         self._noted.extend(faults)
