@@ -150,12 +150,17 @@ class CompiledMission:
         )
 
     def _solve(self, plan: Plan, numbers: Numbers) -> Result:
-        result = Measures(self.mission, numbers, plan.outcomes, *plan.solve(numbers)).result()
-        diagrams = plan.context.diagrams
-        kernel = max(diagrams, key=lambda diagram: diagram.nodes).kernel
-        size = DiagramSize(kernel, sum(d.variables for d in diagrams), sum(d.nodes for d in diagrams))
+        probabilities, over_slides, error = plan.solve_with_error(numbers)
+        result = Measures(self.mission, numbers, plan.outcomes, probabilities, over_slides).result()
+        circuits = plan.context.circuits
+        kernel = max(circuits, key=lambda circuit: circuit.nodes).kernel
         return replace(
-            result, diagram=size, warnings=(*self._warnings, *[_SLOW_KERNEL] * (kernel == "autoref"))
+            result,
+            exact=error is None,
+            error=error,
+            route="diagram" if all(c.route == "diagram" for c in circuits) else "decomposition",
+            diagram=DiagramSize(kernel, sum(c.variables for c in circuits), sum(c.nodes for c in circuits)),
+            warnings=(*self._warnings, *[_SLOW_KERNEL] * (kernel == "autoref")),
         )
 
 

@@ -40,6 +40,8 @@ class Ageing:
         self._exposures: dict[Partition, Table] = {}
         self.shared: dict[object, Table] = {}
         """What one life has worked out under these numbers, for other lives to use."""
+        self.errors: dict[object, Array] = {}
+        """For each source that is solved numerically, the absolute error of its probabilities by column."""
 
     def spread(self, number: Number) -> Number:
         """A number of the mission, repeated for each slide."""

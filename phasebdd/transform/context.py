@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from phasebdd.engine.bdd.diagram import Diagram
-from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.circuit import Circuit, compile_circuit, flags_in
 from phasebdd.engine.graph import Graph
 from phasebdd.engine.modules import VariableGroups
 from phasebdd.model.numbers.resolved import Numbers
-from phasebdd.transform.ageing import Ageing
+from phasebdd.transform.ageing import Ageing, chances
 from phasebdd.transform.sources import Lifetime
 from phasebdd.transform.timeline import Partition, Timeline
 from phasebdd.transform.unrolling import Unrolled
@@ -28,7 +27,7 @@ class BuildContext:
         self._numbers = numbers
         self._kernel = kernel
         self._alike: list[tuple[Sequence[Lifetime], Partition]] = []
-        self.diagrams: list[Diagram] = []
+        self.circuits: list[Circuit] = []
         self.width = 1
         """The most numbers that any step of the plan holds for one column."""
 
@@ -39,27 +38,32 @@ class BuildContext:
         variable_groups: VariableGroups,
         *orders: Sequence[int],
         whole: bool = False,
-    ) -> Diagram:
-        diagram = compile_diagram(
+        flags: Mapping[int, bool] | None = None,
+    ) -> Circuit:
+        circuit = compile_circuit(
             graph,
             roots,
             variable_groups=variable_groups,
             other_orders=orders,
             whole=whole,
             kernel=self._kernel,
+            flags=flags,
         )
-        self.diagrams.append(diagram)
+        self.circuits.append(circuit)
         self.make_room(len(graph.variables))
-        return diagram
+        return circuit
 
-    def compile_unrolled(self, unrolled: Unrolled, roots: Sequence[int], *, whole: bool = False) -> Diagram:
+    def compile_unrolled(self, unrolled: Unrolled, roots: Sequence[int], *, whole: bool = False) -> Circuit:
         lengths = [len(chain.variables) for chain in unrolled.sources]
         lasting = sum(length > 1 for length in lengths)
         in_time = (
             0 < lasting <= _MOST_LIVES_FOR_TIME_ORDER and max(lengths) >= _LEAST_STRETCHES_FOR_TIME_ORDER
         )
         orders = [unrolled.latest_first()] if in_time else []
-        return self.compile(unrolled.graph, roots, unrolled.variable_groups, *orders, whole=whole)
+        one_check = len(self._timeline.check_times) == 1
+        flags = flags_in(*chances(unrolled.hazards(self._ageing))) if one_check and not whole else None
+        groups = unrolled.variable_groups
+        return self.compile(unrolled.graph, roots, groups, *orders, whole=whole, flags=flags)
 
     def make_room(self, width: int) -> None:
         self.width = max(self.width, width)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Array
 from phasebdd.transform.ageing import Ageing, chances
@@ -47,7 +46,7 @@ class Plan:
         self._unrolled, self.outcomes = unroll_outcomes(functions)
         self._roots = list(dict.fromkeys(wanted(self.outcomes)))
         whole = not reduce and len(self._unrolled.graph) <= _MOST_NODES_BUILT_WHOLE
-        self._diagram = self.context.compile_unrolled(self._unrolled, self._roots, whole=whole)
+        self._circuit = self.context.compile_unrolled(self._unrolled, self._roots, whole=whole)
 
     @property
     def columns_at_once(self) -> int:
@@ -65,14 +64,23 @@ class Plan:
 
     def solve(self, numbers: Numbers) -> tuple[Mapping[int, Array], Mapping[int, Array]]:
         """By root, its probability in each variant; and that probability added up over the slides."""
+        return self.solve_with_error(numbers)[:2]
+
+    def solve_with_error(
+        self, numbers: Numbers
+    ) -> tuple[Mapping[int, Array], Mapping[int, Array], Array | None]:
+        """As `solve`, with the absolute error that numerical sources estimate; None if there are none."""
         first, total = np.zeros((2, len(self._roots), numbers.size))
+        error = None
         for index, ageing in enumerate(self._ageings(numbers)):
             works, fails = chances(self._unrolled.hazards(ageing))
-            table = probabilities(self._diagram, works, fails).reshape(len(self._roots), -1, numbers.size)
+            table = self._circuit.solve(works, fails).reshape(len(self._roots), -1, numbers.size)
             if index == 0:
                 first = table[:, 0]
+                if ageing.errors:
+                    error = sum(ageing.errors.values(), np.zeros(ageing.columns))[: numbers.size]
             total += table.sum(axis=1)
-        return dict(zip(self._roots, first, strict=True)), dict(zip(self._roots, total, strict=True))
+        return dict(zip(self._roots, first, strict=True)), dict(zip(self._roots, total, strict=True)), error
 
     def _ageings(self, numbers: Numbers) -> Iterator[Ageing]:
         slides, at_once = self.timeline.slides, max(1, self.columns_at_once // numbers.size)

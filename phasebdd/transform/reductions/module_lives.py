@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from phasebdd.engine.bdd.diagram import Diagram, Table
-from phasebdd.engine.bdd.traversal import probabilities
+from phasebdd.engine.bdd.diagram import Table
+from phasebdd.engine.circuit import Circuit
 from phasebdd.engine.graph import AND, FALSE, VARIABLE, VOTE, Graph
 from phasebdd.engine.modules import isolate_modules
 from phasebdd.engine.queries import FALLS, RISES, trends
@@ -50,12 +50,12 @@ class Shape:
         self._workshop = context
 
     @cached_property
-    def at_one_moment(self) -> Diagram:
+    def at_one_moment(self) -> Circuit:
         """Roots: it has failed; it works."""
         return self._workshop.compile(self._graph, [self._root ^ 1, self._root], ())
 
     @cached_property
-    def over_a_stretch(self) -> Diagram:
+    def over_a_stretch(self) -> Circuit:
         """Two variables a member, for before the stretch and for it. Roots: it fails in it; it survives."""
         graph = Graph()
         pairs = [(graph.variable(), graph.variable()) for _ in self._graph.variables]
@@ -98,10 +98,10 @@ class ModuleLife(Lifetime):
         return hazards
 
 
-def _hazards_from(diagram: Diagram, hazards: Table) -> Table:
+def _hazards_from(diagram: Circuit, hazards: Table) -> Table:
     """From hazards by stretch, variable and column, those of the diagram by stretch and column."""
     intervals, variables, columns = hazards.shape
-    failed, survived = probabilities(diagram, *chances(hazards.transpose(1, 0, 2).reshape(variables, -1)))
+    failed, survived = diagram.solve(*chances(hazards.transpose(1, 0, 2).reshape(variables, -1)))
     return hazard_of(failed, survived).reshape(intervals, columns)
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from phasebdd.engine.bdd.diagram import Table
-from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.engine.graph import FALSE, TRUE, Graph
 from phasebdd.transform.ageing import Ageing, chances, hazard_of
 from phasebdd.transform.context import BuildContext
@@ -49,7 +48,7 @@ class DiagramLife(Lifetime):
         self._diagram = context.compile_unrolled(self._unrolled, [*roots, passed])
 
     def hazards(self, ageing: Ageing, partition: Partition) -> Table:
-        first_failed = probabilities(self._diagram, *chances(self._unrolled.hazards(ageing)))
+        first_failed = self._diagram.solve(*chances(self._unrolled.hazards(ageing)))
         return hazard_of(first_failed[:-1], first_failed[:0:-1].cumsum(axis=0)[::-1])
 
 
