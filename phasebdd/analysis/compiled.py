@@ -157,7 +157,7 @@ class CompiledMission:
         return replace(
             result,
             exact=error is None,
-            error=error,
+            error=None if error is None else error * result.unreliability,
             route="diagram" if all(c.route == "diagram" for c in circuits) else "decomposition",
             diagram=DiagramSize(kernel, sum(c.variables for c in circuits), sum(c.nodes for c in circuits)),
             warnings=(*self._warnings, *[_SLOW_KERNEL] * (kernel == "autoref")),

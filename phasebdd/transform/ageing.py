@@ -27,6 +27,7 @@ class Ageing:
         self._slides = slides
         self.columns = len(slides) * numbers.size
         self._exposure = np.empty((len(timeline.check_times), self.columns))
+        self._elapsed = np.empty_like(self._exposure)
         self._openings: dict[str, list[int]] = {}
         self._check_times: dict[str, list[int]] = {}
         for index, check_time in enumerate(timeline.check_times):
@@ -34,6 +35,7 @@ class Ageing:
             if isinstance(share, np.ndarray):
                 share = np.repeat(share[slides.start : slides.stop], numbers.size)
             self._exposure[index] = self.spread(numbers.durations[name] * numbers.stresses[name]) * share
+            self._elapsed[index] = self.spread(numbers.durations[name]) * share
             self._check_times.setdefault(name, []).append(index)
             if check_time.opens:
                 self._openings.setdefault(name, []).append(index)
@@ -41,7 +43,7 @@ class Ageing:
         self.shared: dict[object, Table] = {}
         """What one life has worked out under these numbers, for other lives to use."""
         self.errors: dict[object, Array] = {}
-        """For each source that is solved numerically, the absolute error of its probabilities by column."""
+        """For each source that is solved numerically, the relative error of its probabilities by column."""
 
     def spread(self, number: Number) -> Number:
         """A number of the mission, repeated for each slide."""
@@ -64,6 +66,10 @@ class Ageing:
             cause = f"the numbers that age '{component}' are too large to compute with"
             raise ModelError(cause, self.timeline.mission.locate("components", component))
         return hazards
+
+    def durations(self, partition: Partition) -> Table:
+        """For each of the partition's check times, how much of the time before it its interval covers."""
+        return self._elapsed[partition.check_times] * self._counted(partition)
 
     def _changing_hazards(self, law: Law, partition: Partition, renewals: frozenset[str]) -> Table:
         gains = self._exposure * self._by_moment(law, lambda during: during.duty)

@@ -41,6 +41,7 @@ class Plan:
     ) -> None:
         functions = lay_out(structures, numbers, checks, slide=slide)
         self.timeline = functions.timeline
+        self._assumptions = getattr(functions, "assumptions", ())
         self.context = BuildContext(self.timeline, numbers, kernel)
         functions = reduce_readings(functions, self.context, reduce)
         self._unrolled, self.outcomes = unroll_outcomes(functions)
@@ -58,6 +59,8 @@ class Plan:
     def fits(self, numbers: Numbers) -> np.ndarray:
         """For each variant, whether this plan is right for it."""
         fits = self.timeline.fits(numbers)
+        for holds in self._assumptions:
+            fits &= holds(numbers)
         for ageing in self._ageings(numbers) if self.context.relies_on_symmetry else ():
             fits &= self.context.still_alike(ageing).reshape(-1, numbers.size).all(axis=0)
         return fits
@@ -69,7 +72,7 @@ class Plan:
     def solve_with_error(
         self, numbers: Numbers
     ) -> tuple[Mapping[int, Array], Mapping[int, Array], Array | None]:
-        """As `solve`, with the absolute error that numerical sources estimate; None if there are none."""
+        """As `solve`, with the relative error that numerical sources estimate; None if there are none."""
         first, total = np.zeros((2, len(self._roots), numbers.size))
         error = None
         for index, ageing in enumerate(self._ageings(numbers)):
