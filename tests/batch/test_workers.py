@@ -159,7 +159,7 @@ def test_a_cluster_of_another_version_is_named():
     def machine(dask, python="3.12.4.final.0"):
         return {"packages": {"python": python, "dask": dask, "distributed": "2026.1.0"}}
 
-    same = {"client": machine("2026.1.0"), "scheduler": machine("2026.1.0", "3.12.9.final.0"), "workers": {}}
-    assert cluster.version_mismatch(same) is None
-    older = cluster.version_mismatch(same | {"workers": {"tcp://a": machine("2024.8.0")}})
+    here, patched = machine("2026.1.0"), machine("2026.1.0", "3.12.9.final.0")
+    assert cluster.version_mismatch(here, patched, [here]) is None
+    older = cluster.version_mismatch(here, patched, [here, machine("2024.8.0")])
     assert "a worker has dask 2024.8.0 against 2026.1.0 here" in older
