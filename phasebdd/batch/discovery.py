@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 
 from phasebdd.errors import ModelError
 
-TREE_SUFFIXES = (".xml", ".opsa", ".dft")
+TREE_SUFFIXES = (".xml", ".opsa", ".dft", ".gal", ".galileo")
 MODEL_SUFFIXES = (".yaml", ".yml", ".json", ".toml", *TREE_SUFFIXES)
 
 # Hidden files, and the locks that Office leaves.

@@ -115,14 +115,16 @@ class Evaluator:
 
 def _load(task: Task, files: Files) -> Mission:
     options = task.options
-    mission = load_from(files, task.paths, top=options.top, mission_time=options.mission_time)
+    mission = load_from(
+        files, task.paths, top=options.top, mission_time=options.mission_time, encoding=options.encoding
+    )
     return with_settings(mission, options.changes)
 
 
 def _lacks_phases(path: str, files: Files) -> bool:
     if format_of(path) in NATIVE and path in files.contents:
         with suppress(PhaseBDDError):
-            return "phases" not in read_native(path, files.contents[path])[0]
+            return "phases" not in read_native(path, files.read_unicode(path))[0]
     return False
 
 

@@ -3,39 +3,28 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from phasebdd.analysis.results.figures import figures_of
 from phasebdd.batch.tasks import Row, failure_in
 from phasebdd.errors import ModelError
-from phasebdd.formats.tables.csv_cells import Cell, csv_line
+from phasebdd.formats.tables.csv_cells import Cell
+from phasebdd.formats.tables.writing import SHEET_ROWS, write_csv, write_workbook
 
 Rows = Callable[[], Iterable[Row]]
 """Goes through the rows afresh each time, as a table needs its columns before its first row."""
 
 _COLUMN_ORDER = (
-    *(
-        "path",
-        "variant",
-        "parameters",
-        "reliability",
-        "unreliability",
-        "bounds",
-        "interval",
-        "error",
-        "unmet",
-    ),
-    *("method", "exact", "bound", "crew", "effectiveness", "expected_count", "expected_value", "objectives"),
-    *("criteria", "achieved", "joint", "phases", "route", "diagram", "warnings"),
+    *("path", "variant", "parameters", "reliability", "unreliability", "bounds", "interval", "error"),
+    *("unmet", "method", "exact", "bound", "mttf", "percentiles", "unavailability", "frequency", "time_unit"),
+    *("crew", "effectiveness", "expected_count", "expected_value", "objectives", "criteria", "achieved"),
+    *("joint", "phases", "route", "diagram", "warnings"),
 )
 _NAMING_COLUMNS = ("path", "variant")
-_SHEET_ROWS = 1_048_576
-_SHEET_COLUMNS = 16_384
-_CELL_LENGTH = 32_767
-_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_WIDE_COLUMNS = ("path", "error", "unmet")
 
 
 def check_output(out: Path, rows: int) -> None:
@@ -44,18 +33,12 @@ def check_output(out: Path, rows: int) -> None:
         raise ModelError(f"{out}: a batch is written to a file that ends in {', '.join(_WRITERS)}")
     if out.is_dir():
         raise ModelError(f"{out}: this is a folder")
-    if out.suffix.lower() == ".xlsx" and rows >= _SHEET_ROWS:
+    if out.suffix.lower() == ".xlsx" and rows >= SHEET_ROWS:
         raise ModelError(f"{out}: a sheet cannot hold {rows:,} rows; write .csv or .jsonl")
 
 
 def write_rows(out: Path, rows: Rows, stream: IO[bytes]) -> None:
-    try:
-        _WRITERS[out.suffix.lower()](rows, stream)
-    except Exception as error:
-        # openpyxl writes through lxml where that is installed, which has its own error for a full disk.
-        if type(error).__name__ == "SerialisationError":
-            raise OSError(f"no room for the workbook's temporary files ({error})") from error
-        raise
+    _WRITERS[out.suffix.lower()](rows, stream)
 
 
 def _write_jsonl(rows: Rows, stream: IO[bytes]) -> None:
@@ -64,50 +47,20 @@ def _write_jsonl(rows: Rows, stream: IO[bytes]) -> None:
 
 
 def _write_csv(rows: Rows, stream: IO[bytes]) -> None:
-    for cells in _table(rows, _columns(rows)):
-        stream.write(csv_line(cells).encode(errors="backslashreplace"))
+    columns = _columns(rows)
+    write_csv(stream, columns, _cells(rows, columns))
 
 
 def _write_xlsx(rows: Rows, stream: IO[bytes]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.utils import get_column_letter
-
-    book = Workbook(write_only=True)
     columns = _columns(rows)
-    names = [column for column in columns if column in _NAMING_COLUMNS]
-    room = _SHEET_COLUMNS - len(names)
-    for number, start in enumerate(range(len(names), len(columns), room), 1):
-        sheet = book.create_sheet("results" if number == 1 else f"results {number}")
-        sheet.freeze_panes = f"{get_column_letter(len(names) + 1)}2"
-        headers = names + columns[start : start + room]
-        for place, header in enumerate(headers, 1):
-            width = 32 if header in ("path", "error", "unmet") else max(14, len(header) + 2)
-            sheet.column_dimensions[get_column_letter(place)].width = min(width, 60)
-        for cells in _table(rows, headers):
-            sheet.append([_sheet_cell(sheet, cell) for cell in cells])
-    book.save(stream)
-
-
-def _sheet_cell(sheet: Any, value: Cell) -> Any:
-    """openpyxl would take text that starts with = for a formula, and drop a float's 17th digit."""
-    from openpyxl.cell import WriteOnlyCell
-
-    if isinstance(value, str):
-        text = _NOT_XML.sub(lambda match: ascii(match[0])[1:-1], value)
-        cell = WriteOnlyCell(sheet, text if len(text) <= _CELL_LENGTH else text[: _CELL_LENGTH - 1] + "…")
-        cell.data_type = "s"
-        return cell
-    if isinstance(value, float) and float(f"{value:.16g}") != value:
-        cell = WriteOnlyCell(sheet, repr(value))
-        cell.data_type = "n"
-        return cell
-    return value
+    naming = sum(column in _NAMING_COLUMNS for column in columns)
+    write_workbook(stream, columns, partial(_cells, rows, columns), naming=naming, wide=_WIDE_COLUMNS)
 
 
 def flat(row: Row) -> dict[str, Cell]:
     """The row with a column for each number, named by its path, and its texts beside them."""
     cells: dict[str, Cell] = {**figures_of(row)}
-    for key in ("path", "variant", "method", "exact", "bound", "route"):
+    for key in ("path", "variant", "method", "exact", "bound", "route", "time_unit"):
         if key in row:
             cells[key] = row[key]
     for key in ("unmet", "warnings"):
@@ -128,10 +81,8 @@ def _columns(rows: Rows) -> list[str]:
     return sorted(columns, key=lambda column: ranks.get(column.partition(".")[0], len(ranks)))
 
 
-def _table(rows: Rows, columns: Sequence[str]) -> Iterator[Iterable[Cell]]:
-    yield columns
-    for row in rows():
-        yield map(flat(row).get, columns)
+def _cells(rows: Rows, columns: Sequence[str]) -> Iterator[Sequence[Cell]]:
+    return (list(map(flat(row).get, columns)) for row in rows())
 
 
 _WRITERS = {".jsonl": _write_jsonl, ".csv": _write_csv, ".xlsx": _write_xlsx}

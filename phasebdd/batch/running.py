@@ -70,6 +70,8 @@ def evaluate_batch(
     max_memory: int | None = None,
     progress: limits.Progress | None = None,
     on_row: Callable[[Row], None] | None = None,
+    encoding: str | None = None,
+    failed: str | Iterable[str] = (),
 ) -> BatchResult:
     """Evaluate the models in files, folders and globs, or one model for each row of a table of `variants`.
 
@@ -89,6 +91,8 @@ def evaluate_batch(
         mission_time=mission_time,
         timeout=timeout,
         max_memory=max_memory,
+        encoding=encoding,
+        failed=(failed,) if isinstance(failed, str) else tuple(failed),
     )
     options.check()
     if not isinstance(jobs, int) or jobs < 1:

@@ -15,6 +15,7 @@ from phasebdd.version import __version__
 Row: TypeAlias = dict[str, Any]
 """What `Result.to_dict` gives, or an `error`. The batch adds the keys that say whose row it is."""
 
+_OPTIONAL_IN_DIGEST = ("encoding", "failed", "lifetime")
 _SMALLEST_DEFAULT_SHARE = 500_000_000
 
 
@@ -38,10 +39,14 @@ class Options:
     mission_time: float | str | None = None
     timeout: float | None = None
     max_memory: int | None = None
+    encoding: str | None = None
+    failed: tuple[str, ...] = ()
+    lifetime: tuple[str, ...] = ()
+    """The figures of `lifetime` that each row is to have."""
 
     @property
     def takes_arrays(self) -> bool:
-        return self.method == "bdd" and not self.immediate_abort
+        return self.method == "bdd" and not self.immediate_abort and not self.lifetime
 
     def method_arguments(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("method", "immediate_abort", "samples", "seed", "kernel")}
@@ -63,6 +68,8 @@ class Options:
     def digest(self) -> str:
         """Differs whenever a result might. Limits count only where an answer is refined up to them."""
         telling = vars(self) | {"changes": sorted(self.changes.items())}
+        # Stored results must keep their digests, so an option that they lack counts only where it is used.
+        telling = {key: value for key, value in telling.items() if value or key not in _OPTIONAL_IN_DIGEST}
         if self.method != "bounds" and not self.immediate_abort:
             telling |= {"timeout": None, "max_memory": None}
         return digest_of(__version__, sorted(telling.items()))

@@ -8,12 +8,17 @@ import json
 import math
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import typer
 
 from phasebdd.report.terminal.text import safe
+
+if TYPE_CHECKING:
+    from phasebdd.analysis.results.requirements import Verdict
 
 
 class Status(IntEnum):
@@ -74,6 +79,14 @@ def warn(warnings: Iterable[str]) -> None:
 
 def complain(message: str) -> None:
     tell(f"error: {message}")
+
+
+def conclude(verdicts: Sequence[Verdict]) -> None:
+    """Tell how each requirement fared, and end the command with status 1 unless all are met."""
+    for verdict in verdicts:
+        tell(f"requirement {verdict}")
+    if not all(verdict.met for verdict in verdicts):
+        raise typer.Exit(Status.FAILED)
 
 
 def drop_unwritable_output() -> None:

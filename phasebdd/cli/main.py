@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from phasebdd.batch.workers.supervision import GC_THRESHOLDS, ONE_BLAS_THREAD
-from phasebdd.cli import console, watchdog
+from phasebdd.cli import console, options, watchdog
 from phasebdd.cli.console import Status
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.version import __version__
@@ -87,7 +87,9 @@ def application(wanted: Sequence[str] = ()) -> typer.Typer:
     app.callback()(_root)
     for name in [name for name in COMMANDS if name in wanted] or COMMANDS:
         command = importlib.import_module(f"phasebdd.cli.commands.{name}").command
-        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(_with_status(command))
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(
+            _with_status(options.with_job_options(command))
+        )
     return app
 
 
@@ -110,9 +112,9 @@ def _root(
 
 def _with_status(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
-    def guarded(**options: Any) -> None:
+    def guarded(**given: Any) -> None:
         try:
-            command(**options)
+            command(**given)
             sys.stdout.flush()
         except (typer.Exit, typer.BadParameter):
             raise
@@ -133,8 +135,8 @@ def _explain(error: BaseException) -> Status:
         case OSError() if console.reader_has_gone(error):
             return Status.DONE
         case ModelError():
-            for fault in error.faults:
-                console.complain(str(fault))
+            for message in error.messages():
+                console.complain(message)
             return Status.WRONG
         case LimitError():
             console.complain(str(error))

@@ -1,19 +1,16 @@
-"""The options that commands share, and the one way in which they load a model and work on it.
-
-def command(models: Models, changes: Changes = None, top: Top = None, mission_time: MissionTime = None,
-            timeout: Timeout = None, max_memory: MaxMemory = None, as_json: AsJson = False) -> None:
-    with loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
-        answer = ...
-    console.warn(answer.warnings)  # print after the block, when the progress bar has gone
-"""
+"""The options that commands share, and the one way in which they load a model and work on it."""
 
 from __future__ import annotations
 
+import functools
+import inspect
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -77,6 +74,22 @@ Changes = Annotated[
         help="Change a parameter, as in pump.rate=2e-4 or 'climb.duration=20 min'. Repeatable.",
     ),
 ]
+Failed = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--failed",
+        metavar="NAME",
+        help="What if this component is failed throughout? Repeatable.",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(
+        "--encoding",
+        metavar="NAME",
+        help="The code page of files that are not Unicode, as in cp1251.",
+    ),
+]
 Top = Annotated[
     str | None, typer.Option("--top", metavar="NAME", help="The top gate, if a fault tree has several.")
 ]
@@ -129,42 +142,67 @@ Requirements = Annotated[
 ]
 
 
-@contextmanager
-def working(timeout: float | None, max_memory: int | None) -> Iterator[None]:
-    """Hold the block to the limits, whatever it is doing, and show its progress on a terminal."""
-    with (
-        closing(progress.Bar("Working")) as bar,
-        limits.limited(timeout=timeout, max_memory=max_memory, progress=bar.update) as budget,
-        watchdog.watching(budget),
-    ):
-        yield
+@dataclass(frozen=True)
+class Job:
+    """A model and the limits of the work on it. A command's parameter `job` stands for all these options."""
+
+    models: Models
+    changes: Changes = None
+    failed: Failed = None
+    top: Top = None
+    mission_time: MissionTime = None
+    encoding: Encoding = None
+    timeout: Timeout = None
+    max_memory: MaxMemory = None
+
+    @contextmanager
+    def loaded(self) -> Iterator[Mission]:
+        """The model, for a block that is held to the limits and shows its progress. Print after the block."""
+        with (
+            closing(progress.Bar("Working")) as bar,
+            limits.limited(timeout=self.timeout, max_memory=self.max_memory, progress=bar.update) as budget,
+            watchdog.watching(budget),
+        ):
+            yield load_model(self)
+
+    def title(self, mission: Mission) -> str:
+        return mission.name or Path(self.models[0]).name
+
+    def settings(self) -> list[str]:
+        """The options that change the model, as they were given."""
+        given = {"--set": self.changes or (), "--failed": self.failed or ()}
+        given |= {"--top": [self.top or ""], "--mission-time": [self.mission_time or ""]}
+        return [f"{flag} {value}" for flag, values in given.items() for value in values if value]
 
 
-@contextmanager
-def loaded(
-    models: Sequence[str],
-    changes: Sequence[str] | None,
-    top: str | None,
-    mission_time: str | None,
-    timeout: float | None,
-    max_memory: int | None,
-) -> Iterator[Mission]:
-    """The model with its changes, for a block that is `working`."""
-    with working(timeout, max_memory):
-        yield load_model(models, changes, top, mission_time)
+def with_job_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer must see it, with each of a `Job`'s fields as a parameter."""
+    own = dict(inspect.signature(command, eval_str=True).parameters)
+    if own.pop("job", None) is None:
+        return command
+    shared = inspect.signature(Job, eval_str=True).parameters
+
+    @functools.wraps(command)
+    def spread(**given: Any) -> None:
+        command(job=Job(**{name: given.pop(name) for name in shared}), **given)
+
+    last = [own.pop("as_json")]
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own.values(), *shared.values(), *last)]
+    spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return spread
 
 
-def load_model(
-    models: Sequence[str], changes: Sequence[str] | None, top: str | None, mission_time: str | None
-) -> Mission:
+def load_model(job: Job) -> Mission:
     from phasebdd.formats.loading import load
 
-    mission = load(*models, top=top, mission_time=parse_mission_time(mission_time))
-    if not changes:
-        return mission
-    from phasebdd.batch.settings import with_settings
+    hours = parse_mission_time(job.mission_time)
+    mission = load(*job.models, top=job.top, mission_time=hours, encoding=job.encoding)
+    if job.changes:
+        from phasebdd.batch.settings import with_settings
 
-    return with_settings(mission, parse_changes(changes))
+        mission = with_settings(mission, parse_changes(job.changes))
+    return mission
 
 
 def parse_mission_time(text: str | None) -> float | None:

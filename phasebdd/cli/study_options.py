@@ -16,7 +16,9 @@ from phasebdd.report.export import PICTURES, TABLES, export, file_kind
 if TYPE_CHECKING:
     from phasebdd.report.export import Study
 
-Out = Annotated[str | None, typer.Option("--out", metavar="FILE", help="Write the numbers as .csv or .json.")]
+Out = Annotated[
+    str | None, typer.Option("--out", metavar="FILE", help="Write the numbers as .csv, .xlsx or .json.")
+]
 Plot = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Draw them as .png or .svg.")]
 
 
@@ -37,7 +39,7 @@ class Outputs:
     models: Sequence[str]
     as_json: bool
     out: str | None
-    plot: str | None
+    plot: str | None = None
 
     def __post_init__(self) -> None:
         for path, kinds in ((self.out, TABLES), (self.plot, PICTURES)):
@@ -45,10 +47,10 @@ class Outputs:
                 check_output(path, kinds, self.models)
 
     def deliver(self, study: Study, title: str, text: Callable[[], str]) -> None:
-        console.warn(study.warnings)
         for path in filter(None, (self.out, self.plot)):
             export(study, path, title=title)
         if self.as_json:
             console.write_json(study.to_dict())
         else:
             console.write(text())
+        console.warn(study.warnings)

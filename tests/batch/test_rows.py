@@ -8,10 +8,10 @@ import pytest
 import phasebdd
 from phasebdd import ModelError
 from phasebdd.analysis.results.figures import figures_of
-from phasebdd.batch import outputs
 from phasebdd.batch.discovery import find_models
 from phasebdd.cli.main import run
 from phasebdd.formats.native.file import FORMATS
+from phasebdd.formats.tables import writing
 from tests.batch.samples import needs_linux, pair_fails, read_rows, write_pair
 from tests.support import MODELS
 
@@ -174,7 +174,7 @@ def test_a_workbook_has_numbers_as_numbers_and_text_as_text(batch):
 def test_columns_beyond_a_sheet_go_on_in_the_next(batch, monkeypatch):
     write_pair("a.json")
     batch("a.json", "r.csv")
-    monkeypatch.setattr(outputs, "_SHEET_COLUMNS", 5)
+    monkeypatch.setattr(writing, "_SHEET_COLUMNS", 5)
     batch("a.json", "r.xlsx")
     headers = [next(sheet.values) for sheet in openpyxl.load_workbook("r.xlsx")]
     assert all(header[0] == "path" and len(header) <= 5 for header in headers)

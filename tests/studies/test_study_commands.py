@@ -1,8 +1,10 @@
 import csv
 import json
 import math
+import re
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 
 from phasebdd.analysis.studies.curve import curve
@@ -105,7 +107,7 @@ def test_a_reliability_never_rounds_to_one(phasebdd):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["curve", "--out", "curve.xlsx"], "must end in .csv or .json"),
+        (["curve", "--out", "curve.ods"], "must end in .csv or .xlsx or .json"),
         (["curve", "--plot", "curve.csv"], "must end in .png or .svg"),
         (["curve", "--out", "nowhere/curve.csv"], "does not exist"),
         (["curve", "--out", "./model.json"], "the model itself"),
@@ -132,3 +134,63 @@ def test_values_near_one_or_near_each_other_are_told_apart(tmp_path):
     sure = Mission.from_dict(DOCUMENT | {"parameters": {"wear": {"uniform": {"min": 0.1, "max": 0.100001}}}})
     percentiles = [text for name, text in spread_rows(uncertainty(sure, samples=256)) if "Percentile" in name]
     assert len(set(percentiles)) == 7
+
+
+UNCERTAIN = "components: {a: {probability: {uniform: {min: 0.1, max: 0.3}}}}\nphases: [{name: p, needs: a}]"
+
+
+@pytest.mark.parametrize(
+    ("condition", "status"),
+    [
+        ("mean <= 0.201", 0),
+        ("mean <= 0.199", 1),
+        ("reliability >= 0.799", 0),
+        ("reliability >= 0.801", 1),
+        ("percentiles.95 <= 0.295", 0),
+        ("percentiles.95 <= 0.285", 1),
+        ("percentiles.95 <= 0.2901", 1),
+        ("percentiles.99.99 <= 0.5", 1),
+        ("crew.lost <= 0.5", 2),
+    ],
+)
+def test_a_requirement_on_a_mean_or_a_percentile_allows_for_sampling(condition, status, tmp_path):
+    (tmp_path / "m.yaml").write_text(UNCERTAIN)
+    assert run(["uncertainty", str(tmp_path / "m.yaml"), "--require", condition]) == status
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_importance_and_cut_sets_as_tables(kind, tmp_path):
+    model, out = tmp_path / "m.yaml", tmp_path / f"out.{kind}"
+    model.write_text(
+        "components: {a: {probability: 0.5}, b: {probability: 0.25}}\nphases: [{name: '=p', needs: a and b}]"
+    )
+
+    def table(*command):
+        assert run([*command, str(model), "--out", str(out)]) == 0
+        if kind == "csv":
+            return list(csv.DictReader(out.read_text().splitlines()))
+        heading, *rows = openpyxl.load_workbook(out).active.values
+        return [dict(zip(heading, row, strict=True)) for row in rows]
+
+    ranked = {row["name"]: float(row["diagnostic"]) for row in table("importance")}
+    assert ranked == pytest.approx({"a": 0.5 / 0.625, "b": 0.25 / 0.625})
+    (row,) = table("cutsets", "--limit", "1")
+    assert (row["failed"], float(row["probability"]), str(row["complete"]).lower()) == ("a", 0.5, "false")
+    assert row["phase"] == ("'=p" if kind == "csv" else "=p")
+
+
+def test_tables_show_labels_and_join_alike_copies(tmp_path, capsys):
+    model = tmp_path / "m.yaml"
+    model.write_text(
+        "components: {fan: {probability: 0.1, count: 3}, BE35: {probability: 0.2, description: Main pump}}\n"
+        "phases: [{name: p, needs: BE35 and 2 of (fan.*)}]"
+    )
+    run(["importance", str(model)])
+    ranking = capsys.readouterr().out
+    assert re.search(r"^BE35 .* Main pump$", ranking, re.MULTILINE)
+    assert "fan ×3" in ranking
+    assert "fan.2" not in ranking
+    run(["cutsets", str(model)])
+    sets = capsys.readouterr().out
+    assert re.search(r"^BE35 +Main pump$", sets, re.MULTILINE)
+    assert "(and 2 alike)" in sets

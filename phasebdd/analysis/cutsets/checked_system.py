@@ -46,6 +46,13 @@ class Span:
             name(self.component)
         )
 
+    def failure(self, name: Callable[[str], str]) -> str:
+        """What fails and by when, in few words."""
+        failure = f"{self.subject(name)} by {self.by.spelt(str)}"
+        if self.after is not None:
+            return f"{failure} (after {self.after.spelt(str)})"
+        return failure if self.renewed is None else f"{failure} (new in {self.renewed})"
+
     def stretch(self, name: Callable[[str], str]) -> str:
         """When it fails, in words."""
         if self.after is not None:

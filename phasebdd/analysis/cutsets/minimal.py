@@ -99,6 +99,25 @@ class CutSets:
             document["mission"] = _plain(self.mission) | {"cut_sets": spans}
         return document | {"complete": self.complete, "warnings": list(self.warnings)}
 
+    def columns(self) -> list[tuple[str, tuple[str | float | bool | None, ...]]]:
+        """A table with a row for each listed set. `complete` says whether its list holds all there are."""
+        lists: list[tuple[str | None, str, int, Sequence[float], Sequence[Sequence[str]]]] = []
+        for p in (*self.phases, *(phase for phases in self.aborts.values() for phase in phases)):
+            lists.append((p.name, "minimal", p.count, p.probabilities, p.cut_sets))
+            if p.count_after_cancellation != p.count:
+                after = p.count_after_cancellation, p.probabilities_after_cancellation, p.after_cancellation
+                lists.append((p.name, "after cancellation", *after))
+        if whole := self.mission:
+            spelt = [[span.failure(str) for span in cut_set] for cut_set in whole.cut_sets]
+            lists.append((None, "mission", whole.count, whole.probabilities, spelt))
+        rows = [
+            (phase, kind, len(sets) == count, probability, len(members), "; ".join(members))
+            for phase, kind, count, probabilities, sets in lists
+            for probability, members in zip(probabilities, sets, strict=True)
+        ]
+        names = ("phase", "list", "complete", "probability", "order", "failed")
+        return [(name, tuple(row[i] for row in rows)) for i, name in enumerate(names)]
+
 
 def cut_sets(
     mission: Mission,

@@ -20,6 +20,7 @@ from phasebdd.model.numbers.resolving import resolve
 from phasebdd.transform.structures import Structures
 
 _GROUPINGS = ("component", "subsystem", "phase")
+_MEASURES = ("criticality", "birnbaum", "raw", "rrw", "diagnostic")
 _DIGITS_THAT_RANK = 9
 
 
@@ -35,11 +36,16 @@ class Measures:
     criticality: float | None
     """(Q - Q0) / Q."""
     fussell_vesely: float | None
-    """The chance that the component has failed, given the loss. None where that is not defined."""
+    """Another name for `diagnostic`. What most tools call Fussell-Vesely is `criticality`."""
     raw: float | None
     """Q1 / Q."""
     rrw: float | None
     """Q / Q0."""
+
+    @property
+    def diagnostic(self) -> float | None:
+        """The probability that the component has failed, given the loss. None where that is not defined."""
+        return self.fussell_vesely
 
 
 @dataclass(frozen=True)
@@ -62,12 +68,26 @@ class Importance:
             document["phases"] = [{"name": name, **part._rankings()} for name, part in self.phases.items()]
         return document
 
+    def columns(self) -> list[tuple[str, tuple[str | float | None, ...]]]:
+        """A table with a row for each item of each ranking."""
+        noun = "subsystem" if self.by == "subsystem" else "component"
+        rows = [
+            (part.of, kind, name, *(getattr(measures, key) for key in _MEASURES))
+            for part in (self, *self.phases.values())
+            for kind, ranking in ((noun, part.importance), ("common cause", part.common_causes))
+            for name, measures in ranking.items()
+        ]
+        return [
+            (name, tuple(row[i] for row in rows)) for i, name in enumerate(("of", "kind", "name", *_MEASURES))
+        ]
+
     def _rankings(self) -> dict[str, Any]:
         rankings = {"importance": self.importance}
         if self.common_causes:
             rankings["common_causes"] = self.common_causes
         plain = {
-            key: {name: dict(vars(m)) for name, m in ranking.items()} for key, ranking in rankings.items()
+            key: {name: vars(m) | {"diagnostic": m.diagnostic} for name, m in ranking.items()}
+            for key, ranking in rankings.items()
         }
         return {"loss": self.loss, **plain}
 

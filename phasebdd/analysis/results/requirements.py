@@ -5,19 +5,25 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 
 from phasebdd.analysis.results.figures import Document, figures_of
 from phasebdd.errors import ModelError, suggestion
+from phasebdd.model.numbers.quantities import parse_quantity
 
-_CONDITION = re.compile(r"([^<>].*?)\s*(<=|>=|<|>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)")
+_CONDITION = re.compile(
+    r"([^<>].*?)\s*(<=|>=|<|>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*([^<>=]*)"
+)
 _INDEX = re.compile(r"\[(\d+)\]")
 _BY_POSITION = re.compile(r"(phases|joint)\.(\d{1,9})\.(\w+)")
 _PARTS = (
     *("reliability", "unreliability", "bounds", "interval", "diagram", "phases", "objectives", "joint"),
     *("achieved", "expected_count", "expected_value", "criteria", "crew", "effectiveness", "error"),
 )
+LIFETIME_PARTS = ("mttf", "percentiles", "unavailability", "frequency")
+_KEYS_OF_UNITS = {"mttf": "duration", "percentiles": "duration", "frequency": "rate"}
 _STATED_OUTRIGHT = ("bounds.", "interval.", "diagram.", "crew.error", "error")
 _ROUNDING = 1e-15
 _TOO_NEAR_ONE_FOR_A_FLOAT = Decimal("1e-12")
@@ -43,18 +49,42 @@ class Requirement:
     path: str
     operator: str
     limit: Decimal
+    unit: str = ""
+
+    @property
+    def part(self) -> str:
+        """The key of the result under which the number stands."""
+        return re.split(r"[.\[]", self.path)[0]
 
     def judge(self, document: Document) -> Verdict:
         """The verdict on `result.to_dict()`. Raises `ModelError` if the result has no such number."""
         figures = figures_of(document)
+        if self.part in LIFETIME_PARTS:
+            return self._judge_lifetime(document, figures)
         path = _by_name(self.path, document, figures)
         twin = complement_of(path)
         if twin in figures and 0 <= 1 - self.limit < _TOO_NEAR_ONE_FOR_A_FLOAT:
             mirrored = self.operator.translate(str.maketrans("<>", "><"))
-            return self._judge(twin, mirrored, float(1 - self.limit), _evidence(twin, document, figures))
-        return self._judge(path, self.operator, float(self.limit), _evidence(path, document, figures))
+            return self.judge_between(
+                twin, mirrored, float(1 - self.limit), _evidence(twin, document, figures)
+            )
+        return self.judge_between(path, self.operator, float(self.limit), _evidence(path, document, figures))
 
-    def _judge(self, path: str, operator: str, limit: float, span: tuple[float, float] | None) -> Verdict:
+    def _judge_lifetime(self, document: Document, figures: dict[str, float]) -> Verdict:
+        value, key = document.get(self.part, 0), self.path.partition(".")[2]
+        if value is None or (isinstance(value, dict) and value.get(key, 0) is None):
+            return Verdict(self, False, f"this model has no {self.path}; a warning says why")
+        if self.path not in figures:
+            raise ModelError(f"the result has no '{self.path}'{suggestion(self.path, figures)}")
+        limit = float(self.limit)
+        if self.unit:
+            limit = parse_quantity(f"{limit} {self.unit}", _KEYS_OF_UNITS[self.part], document["time_unit"])
+        return self.judge_between(self.path, self.operator, limit, (figures[self.path], figures[self.path]))
+
+    def judge_between(
+        self, path: str, operator: str, limit: float, span: tuple[float, float] | None
+    ) -> Verdict:
+        """The verdict on a number that is known to lie in `span`; None if nothing is known of its error."""
         if span is None:
             return Verdict(
                 self, False, f"{path} is only approximate, with no known error; use an exact method"
@@ -70,8 +100,11 @@ class Requirement:
         return Verdict(self, False, f"{found}, {_miss(best, limit, at_least=best != worst)}")
 
 
-def parse_requirement(text: str) -> Requirement:
-    """Read `PATH <= NUMBER`, or the same with `<`, `>=` or `>`. The number may be a percentage."""
+def parse_requirement(text: str, parts: Collection[str] = (*_PARTS, *LIFETIME_PARTS)) -> Requirement:
+    """Read `PATH <= NUMBER`, or the same with `<`, `>=` or `>`, for a path that starts with one of `parts`.
+
+    The number may be a percentage. A time or a frequency may have a unit.
+    """
     plain = unicodedata.normalize("NFC", text).replace("≤", "<=").replace("≥", ">=").strip()
     match = _CONDITION.fullmatch(plain)
     if match is None:
@@ -79,11 +112,19 @@ def parse_requirement(text: str) -> Requirement:
             f"a requirement is a result's path, one of <= < >= > and a number, "
             f"as in 'unreliability <= 1e-6', not '{text}'"
         )
-    path, operator, number, percent = match.groups()
-    part = re.split(r"[.\[]", path)[0]
-    if part not in _PARTS:
-        raise ModelError(f"in the requirement '{text}': no result has '{part}'{suggestion(part, _PARTS)}")
-    return Requirement(plain, path, operator, Decimal(number) / 100 if percent else Decimal(number))
+    path, operator, number, unit = match.groups()
+    limit = Decimal(number) / 100 if unit == "%" else Decimal(number)
+    requirement = Requirement(plain, path, operator, limit, "" if unit == "%" else unit)
+    try:
+        if (part := requirement.part) not in parts:
+            raise ModelError(f"no result has '{part}'{suggestion(part, parts)}")
+        if requirement.unit and part not in _KEYS_OF_UNITS:
+            raise ModelError(f"'{path}' has no unit, so a number or a percentage is needed")
+        if requirement.unit:
+            parse_quantity(f"{number} {unit}", _KEYS_OF_UNITS[part], "h")
+    except ModelError as error:
+        raise ModelError(f"in the requirement '{text}': {error}") from None
+    return requirement
 
 
 def _by_name(path: str, document: Document, figures: dict[str, float]) -> str:

@@ -4,26 +4,20 @@ from __future__ import annotations
 
 from typing import Any
 
-from phasebdd.cli import console
-from phasebdd.cli.options import AsJson, Changes, MaxMemory, MissionTime, Models, Timeout, Top, loaded
+from phasebdd.cli import console, options
 from phasebdd.errors import Fault, ModelError
 
 
 def command(
-    models: Models,
-    changes: Changes = None,
-    top: Top = None,
-    mission_time: MissionTime = None,
-    timeout: Timeout = None,
-    max_memory: MaxMemory = None,
-    as_json: AsJson = False,
+    job: options.Job,
+    as_json: options.AsJson = False,
 ) -> None:
     """Report every fault of the model, or summarise it if it has none."""
     from phasebdd.analysis.results.summary import summary
     from phasebdd.report.terminal.check import summary_text
 
     try:
-        with loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
+        with job.loaded() as mission:
             found = summary(mission)
     except ModelError as error:
         if as_json:
@@ -33,7 +27,7 @@ def command(
     if as_json:
         console.write_json(found)
     else:
-        console.write(summary_text(found, models[0]))
+        console.write(summary_text(found, job.models[0]))
 
 
 def _fault_object(fault: Fault) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from phasebdd.cli import console, options
 
 
 def command(
-    models: options.Models,
+    job: options.Job,
     method_timeout: Annotated[
         float | None,
         typer.Option(
@@ -20,18 +20,13 @@ def command(
     ] = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
-    changes: options.Changes = None,
-    top: options.Top = None,
-    mission_time: options.MissionTime = None,
-    timeout: options.Timeout = None,
-    max_memory: options.MaxMemory = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Show every method's answer, error and time, side by side."""
     from phasebdd.classical.comparison import compare
     from phasebdd.report.terminal.compare import comparison_text
 
-    with options.loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
+    with job.loaded() as mission:
         comparison = compare(mission, method_timeout=method_timeout, samples=samples, seed=seed)
     if as_json:
         console.write_json(comparison.to_dict())

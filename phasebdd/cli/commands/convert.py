@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from phasebdd.cli import console
-from phasebdd.cli.options import AsJson, Changes, MaxMemory, MissionTime, Models, Timeout, Top, loaded
+from phasebdd.cli import console, options
 from phasebdd.errors import Location, ModelError
 
 Out = Annotated[
@@ -23,27 +22,22 @@ Out = Annotated[
 
 
 def command(
-    models: Models,
+    job: options.Job,
     out: Out,
-    changes: Changes = None,
-    top: Top = None,
-    mission_time: MissionTime = None,
-    timeout: Timeout = None,
-    max_memory: MaxMemory = None,
-    as_json: AsJson = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Write the model in another format, as one file that includes no other."""
     from phasebdd.formats.native.file import format_of
     from phasebdd.formats.saving import save, writable_format
 
     kind = writable_format(out)
-    if Path(out).exists() and any(Path(model).exists() and Path(model).samefile(out) for model in models):
+    if Path(out).exists() and any(Path(model).exists() and Path(model).samefile(out) for model in job.models):
         raise ModelError("this is the model's own file; give --out another name", Location(out))
-    with loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
+    with job.loaded() as mission:
         save(mission, out)
     console.warn(mission.warnings)
     if as_json:
         console.write_json({"out": out, "format": kind, "warnings": list(mission.warnings)})
     else:
-        may_have_comments = format_of(models[0]) != "json"
+        may_have_comments = format_of(job.models[0]) != "json"
         console.tell(f"wrote {out}{', without any comments' * may_have_comments}")

@@ -1,6 +1,5 @@
 """`phasebdd curve`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,24 +18,19 @@ At = Annotated[
 
 
 def command(
-    models: options.Models,
+    job: options.Job,
     points: Points = None,
     at: At = None,
     out: Out = None,
     plot: Plot = None,
-    changes: options.Changes = None,
-    top: options.Top = None,
-    mission_time: options.MissionTime = None,
-    timeout: options.Timeout = None,
-    max_memory: options.MaxMemory = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Follow the unreliability over mission time."""
     from phasebdd.analysis.studies.curve import curve
     from phasebdd.report.terminal.studies import curve_text
 
-    outputs = Outputs(models, as_json, out, plot)
-    with options.loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
+    outputs = Outputs(job.models, as_json, out, plot)
+    with job.loaded() as mission:
         study = curve(mission, points=points, at=at or None)
-    title = mission.name or Path(models[0]).name
+    title = job.title(mission)
     outputs.deliver(study, title, lambda: curve_text(study, title, every_point=bool(points or at)))

@@ -15,18 +15,13 @@ class Language(StrEnum):
 
 
 def command(
-    models: options.Models,
+    job: options.Job,
     language: Annotated[
         Language, typer.Option("--format", case_sensitive=False, help="How to write the expressions.")
     ] = Language.TEXT,
     failure: Annotated[
         bool, typer.Option("--failure", help="Give the unreliability and the crew's loss instead.")
     ] = False,
-    changes: options.Changes = None,
-    top: options.Top = None,
-    mission_time: options.MissionTime = None,
-    timeout: options.Timeout = None,
-    max_memory: options.MaxMemory = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Write mission success and crew safety as expressions."""
@@ -34,7 +29,7 @@ def command(
     from phasebdd.report.terminal.formula import formula_text
 
     write = {Language.TEXT: formula_text, Language.LATEX: Formula.latex, Language.PYTHON: Formula.python}
-    with options.loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
+    with job.loaded() as mission:
         found = formula(mission, failure=failure)
         document = found.to_dict() if as_json else {}
         source = "" if as_json and language is Language.TEXT else write[language](found)

@@ -1,15 +1,15 @@
 """`phasebdd importance`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from phasebdd.cli import console, options
+from phasebdd.cli import options
+from phasebdd.cli.study_options import Out, Outputs
 
 
 def command(
-    models: options.Models,
+    job: options.Job,
     of: Annotated[
         str,
         typer.Option(
@@ -23,21 +23,16 @@ def command(
     ] = "component",
     limit: Annotated[int, typer.Option("--limit", metavar="N", min=1, help="Rows in each table.")] = 50,
     kernel: options.Kernel = None,
-    changes: options.Changes = None,
-    top: options.Top = None,
-    mission_time: options.MissionTime = None,
-    timeout: options.Timeout = None,
-    max_memory: options.MaxMemory = None,
+    out: Out = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Rank components or subsystems by their effect on the risk."""
     from phasebdd.analysis.importance.ranking import importance
     from phasebdd.report.terminal.importance import importance_text
 
-    with options.loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
+    outputs = Outputs(job.models, as_json, out)
+    with job.loaded() as mission:
         ranking = importance(mission, of=of, by=by, kernel=kernel)
-    if as_json:
-        console.write_json(ranking.to_dict())
-    else:
-        console.write(importance_text(ranking, mission.name or Path(models[0]).name, limit))
-    console.warn(ranking.warnings)
+    outputs.deliver(
+        ranking, job.title(mission), lambda: importance_text(ranking, mission, job.title(mission), limit)
+    )

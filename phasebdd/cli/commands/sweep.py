@@ -1,7 +1,6 @@
 """`phasebdd sweep`."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -36,27 +35,22 @@ Solve = Annotated[
 
 
 def command(
-    models: options.Models,
+    job: options.Job,
     vary: Vary,
     of: Figures = None,
     solve: Solve = None,
     out: Out = None,
     plot: Plot = None,
-    changes: options.Changes = None,
-    top: options.Top = None,
-    mission_time: options.MissionTime = None,
-    timeout: options.Timeout = None,
-    max_memory: options.MaxMemory = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Vary one or two parameters, or solve for a target."""
     from phasebdd.analysis.studies.sweep import sweep
     from phasebdd.report.terminal.studies import sweep_text
 
-    outputs, ranges = Outputs(models, as_json, out, plot), _ranges(vary)
-    with options.loaded(models, changes, top, mission_time, timeout, max_memory) as mission:
+    outputs, ranges = Outputs(job.models, as_json, out, plot), _ranges(vary)
+    with job.loaded() as mission:
         study = sweep(mission, ranges, of=of, solve=solve)
-    title = mission.name or Path(models[0]).name
+    title = job.title(mission)
     outputs.deliver(study, title, lambda: sweep_text(study, title))
 
 

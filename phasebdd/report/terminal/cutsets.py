@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from phasebdd.model.text.syntax import format_expression
+from phasebdd.report.naming import alike_items, family_of, label_of
 from phasebdd.report.terminal.text import paragraphs, probability, safe, table
 
 if TYPE_CHECKING:
-    from phasebdd.analysis.cutsets.checked_system import Span
     from phasebdd.analysis.cutsets.minimal import CutSets, MissionCutSets, PhaseCutSets
+    from phasebdd.model.mission import Mission
 
 _LARGEST_SPELT_OUT = 10**24
 _INCOMPLETE = "NOT COMPLETE: some cut sets are not listed; see --limit, --max-order and --cutoff."
+_IN_TEXT = re.compile(r"^\S+")
 _NOTHING = "(none: it fails with every component working)"
 
 
-def cut_sets_text(found: CutSets) -> str:
+def cut_sets_text(found: CutSets, mission: Mission) -> str:
     """The view of `cut_sets`."""
     phases = [(phase.name, phase) for phase in found.phases]
     phases += [(f"{p.name} (abort {abort})", p) for abort, chain in found.aborts.items() for p in chain]
@@ -27,6 +30,7 @@ def cut_sets_text(found: CutSets) -> str:
         table(("Phase", "Minimal cut sets", "After cancellation"), counts, right=(1, 2)),
         *(_phase(name, phase) for name, phase in phases),
         _mission(found.mission) if found.mission else "",
+        _labels(mission, [cut_set for _, p in phases for cut_set in (*p.cut_sets, *p.after_cancellation)]),
         "" if found.complete else _INCOMPLETE,
     )
 
@@ -51,7 +55,7 @@ def _phase(name: str, phase: PhaseCutSets) -> str:
 
 
 def _mission(mission: MissionCutSets) -> str:
-    sets = [[_failure(span) for span in cut_set] for cut_set in mission.cut_sets]
+    sets = [[span.failure(format_expression) for span in cut_set] for cut_set in mission.cut_sets]
     listed = _sets("The whole mission", mission.count, mission.probabilities, sets, "; ")
     return paragraphs(
         listed or f"The whole mission: {amount(mission.count)}", _orders(mission.count_by_order)
@@ -62,22 +66,32 @@ def _joined(cut_sets: Sequence[Sequence[str]]) -> list[list[str]]:
     return [[format_expression(name) for name in cut_set] for cut_set in cut_sets]
 
 
-def _failure(span: Span) -> str:
-    failure = f"{span.subject(format_expression)} by {span.by.spelt(str)}"
-    if span.after is not None:
-        return f"{failure} (after {span.after.spelt(str)})"
-    return failure if span.renewed is None else f"{failure} (new in {span.renewed})"
-
-
-def _sets(title: str, count: int, chances: Sequence[float], sets: list[list[str]], comma: str = ", ") -> str:
+def _sets(
+    title: str, count: int, probabilities: Sequence[float], sets: list[list[str]], comma: str = ", "
+) -> str:
     if not sets:
         return ""
     shown = f"all {amount(count)}" if len(sets) == count else f"{len(sets):,} of {amount(count)}"
+    alike: dict[tuple[str, ...], list[list[str]]] = {}
+    for value, members in zip(probabilities, sets, strict=True):
+        families = sorted(_IN_TEXT.sub(lambda name: family_of(name[0]), member) for member in members)
+        alike.setdefault((probability(value), *families), []).append(members)
     rows = [
-        (probability(chance), str(len(members)), comma.join(members) or _NOTHING)
-        for chance, members in zip(chances, sets, strict=True)
+        (
+            value,
+            str(len(first)),
+            (comma.join(first) or _NOTHING) + f"  (and {len(others):,} alike)" * bool(others),
+        )
+        for (value, *_), (first, *others) in alike.items()
     ]
     return f"{title}: {shown}\n" + table(("Probability", "Order", "Failed"), rows, right=(1,))
+
+
+def _labels(mission: Mission, cut_sets: Sequence[Sequence[str]]) -> str:
+    names = dict.fromkeys(name for cut_set in cut_sets for name in cut_set)
+    groups = alike_items(names, lambda name: label_of(mission, name))
+    rows = [(str(group), label) for group in groups if (label := label_of(mission, group.names[0]))]
+    return table(("Component", "Label"), rows) if rows else ""
 
 
 def _orders(counts: Mapping[int, int] | None) -> str:

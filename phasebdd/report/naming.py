@@ -1,0 +1,45 @@
+"""How tables name a model's items: alike copies as one row, and an id with its label."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable, Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from phasebdd.model.mission import Mission
+
+_COPY_NUMBER = re.compile(r"(?<=\.)[1-9]\d*(?=\.|$)")
+
+
+class AlikeItems(NamedTuple):
+    """Copies of one item whose figures are the same, or a single item."""
+
+    names: list[str]
+
+    def __str__(self) -> str:
+        first = self.names[0]
+        return first if len(self.names) == 1 else f"{family_of(first)} ×{len(self.names):,}"
+
+
+def family_of(name: str) -> str:
+    """The name without its copy numbers: `thruster` for `thruster.3`, `string.*.pump` for `string.2.pump`."""
+    return _COPY_NUMBER.sub("*", name).removesuffix(".*")
+
+
+def alike_items(names: Iterable[str], figures: Callable[[str], Hashable]) -> list[AlikeItems]:
+    """The items in their order, with each copy joined to the first one that shows the same figures."""
+    groups: dict[Hashable, AlikeItems] = {}
+    for name in names:
+        family = family_of(name)
+        groups.setdefault((family, family == name, figures(name)), AlikeItems([])).names.append(name)
+    return list(groups.values())
+
+
+def label_of(mission: Mission, name: str) -> str:
+    """The first line of the description of a component, common cause, block or gate."""
+    item = mission.components.get(name) or mission.common_causes.get(name)
+    described = (mission.descriptions.get((section, name), "") for section in ("blocks", "gates"))
+    text = item.description if item else next(filter(None, described), "")
+    label = text.strip().partition("\n")[0]
+    return "" if label == name else label
