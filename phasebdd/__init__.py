@@ -8,6 +8,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from phasebdd.hooks import HOOKS as _HOOKS
 from phasebdd.version import __version__
 
 if TYPE_CHECKING:
@@ -27,22 +28,29 @@ if TYPE_CHECKING:
     from phasebdd.formats.loading import load
     from phasebdd.formats.saving import save
     from phasebdd.limits import limited
-    from phasebdd.model.changes import with_changes
     from phasebdd.model.expressions import Expression, Name, all_of, any_of, at_least, names
     from phasebdd.model.mission import (
+        ActiveInPhase,
         CommonCause,
         Component,
+        DynamicGate,
         Effectiveness,
+        Gamma,
         InPhase,
         Link,
+        Lognormal,
         Mission,
         Network,
+        Normal,
         Objective,
         Phase,
+        ProofTest,
+        Standby,
         Structure,
         Weibull,
     )
     from phasebdd.model.numbers.values import Calculation, Distribution, Parameter
+    from phasebdd.model.what_if import with_changes
     from phasebdd.report.export import export
     from phasebdd.report.page import write_report
 
@@ -63,10 +71,17 @@ _HOMES = {
     "formats.loading": ("load",),
     "formats.saving": ("save",),
     "limits": ("limited",),
-    "model.changes": ("with_changes",),
+    "model.what_if": ("with_changes",),
     "model.expressions": ("Expression", "Name", "all_of", "any_of", "at_least", "names"),
     "model.mission": (
         "CommonCause",
+        "ActiveInPhase",
+        "DynamicGate",
+        "Gamma",
+        "Lognormal",
+        "Normal",
+        "ProofTest",
+        "Standby",
         "Component",
         "Effectiveness",
         "InPhase",
@@ -84,6 +99,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "ActiveInPhase",
     "BatchResult",
     "Calculation",
     "CommonCause",
@@ -93,24 +109,30 @@ __all__ = [
     "Curve",
     "CutSets",
     "Distribution",
+    "DynamicGate",
     "Effectiveness",
     "Expression",
     "Fault",
     "Formula",
+    "Gamma",
     "Importance",
     "InPhase",
     "LimitError",
     "Link",
     "Location",
+    "Lognormal",
     "Mission",
     "ModelError",
     "Name",
     "Network",
+    "Normal",
     "Objective",
     "Parameter",
     "Phase",
     "PhaseBDDError",
+    "ProofTest",
     "Result",
+    "Standby",
     "Structure",
     "Sweep",
     "Uncertainty",
@@ -150,3 +172,12 @@ if not TYPE_CHECKING:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+def _lend(module: str, name: str) -> None:
+    _HOOKS[name] = lambda *arguments: getattr(import_module(f"phasebdd.{module}"), name)(*arguments)
+
+
+_lend("formats.native.document", "mission_from_dict")
+_lend("formats.native.document", "mission_to_dict")
+_lend("report.notebook", "result_table")

@@ -20,7 +20,6 @@ from phasebdd.model.changes import (
     expect_changes,
     find_parameter,
     value_at,
-    with_changes,
     with_unchecked_changes,
 )
 from phasebdd.model.mission import Mission
@@ -28,6 +27,7 @@ from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.numbers.values import Array, Number
 from phasebdd.model.validation.settling import check_keys
+from phasebdd.model.what_if import with_changes
 from phasebdd.transform.plan import Plan
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Fractions

@@ -20,8 +20,9 @@ from phasebdd.evaluation import evaluate
 from phasebdd.formats.files import Files
 from phasebdd.formats.loading import load_from
 from phasebdd.formats.native.file import NATIVE, format_of, read_native
-from phasebdd.model.changes import changes_structure, with_changes
+from phasebdd.model.changes import changes_structure
 from phasebdd.model.mission import Mission
+from phasebdd.model.what_if import with_changes
 from phasebdd.version import __version__
 
 Variant = Mapping[str, float]

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from phasebdd.errors import ModelError
-from phasebdd.model.changes import find_parameter, value_at, with_changes
+from phasebdd.model.changes import find_parameter, value_at
 from phasebdd.model.mission import KeyPath, Mission
 from phasebdd.model.numbers.quantities import Quantity, called, parse_quantity
-from phasebdd.model.numbers.ranges import key_of
+from phasebdd.model.numbers.ranges import amount_at
+from phasebdd.model.what_if import with_changes
 
 
 def read_value(mission: Mission, keys: KeyPath, text: str) -> float:
     """The number that `text` means under these keys, in the mission's unit of time."""
-    value = parse_quantity(text, key_of(keys), mission.time_unit)
+    value = parse_quantity(text, amount_at(keys).dimension, mission.time_unit)
     if keys[0] == "parameters" and isinstance(value, Quantity):
         stated = value_at(mission, keys)
         if isinstance(stated, Quantity) and stated.dimension != value.dimension:

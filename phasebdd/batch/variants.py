@@ -19,7 +19,7 @@ from phasebdd.limits import checkpoint
 from phasebdd.model.changes import changes_structure, find_parameter, parameter_paths
 from phasebdd.model.mission import KeyPath, Mission
 from phasebdd.model.numbers.quantities import read_unit
-from phasebdd.model.numbers.ranges import RANGES, key_of
+from phasebdd.model.numbers.ranges import RANGES, amount_at
 
 LABELS = ("variant", "name", "label", "id", "case")
 REMARKS = ("description", "comment", "comments", "note", "notes", "remark", "remarks")
@@ -150,6 +150,6 @@ class _RowReader:
             except ModelError as error:
                 causes.append(f"'{path}': {error}")
             else:
-                if complaint := RANGES[key_of(keys)].complaint(changes[path]):
+                if complaint := amount_at(keys).complaint(changes[path]):
                     causes.append(f"'{path}' {complaint}")
         return changes, causes

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from phasebdd.errors import Fault, Location, ModelError, suggestion
+from phasebdd.model.declarations import Amount, Item
 from phasebdd.model.expressions import Expression, Name, names_in
 from phasebdd.model.mission import Component, KeyPath, Mission, Phase
 from phasebdd.model.numbers.calculations import parts_of
 from phasebdd.model.numbers.quantities import HOURS_PER_YEAR
 from phasebdd.model.numbers.values import Calculation, Parameter, Value
 from phasebdd.model.text.wording import listed, quoted
+from phasebdd.model.traversal import leaves
 
 PHASE_NAME = "mission"
 DEFAULT_MISSION_TIME = float(HOURS_PER_YEAR)
@@ -166,6 +168,4 @@ def one_minus(share: Value) -> Value:
 
 
 def _values_of(component: Component) -> Iterable[Value]:
-    """The values that a fault tree may give to a basic event."""
-    weibull = () if component.weibull is None else (component.weibull.shape, component.weibull.scale)
-    return [value for value in (component.rate, component.probability, *weibull) if value is not None]
+    return [value for value, _, _ in leaves(component, Item(Component), (), (Amount,))]

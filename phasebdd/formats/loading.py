@@ -12,9 +12,9 @@ from phasebdd.formats.files import Files
 from phasebdd.formats.native.document import mission_of
 from phasebdd.formats.native.file import NATIVE, format_of, read_native
 from phasebdd.formats.text import check_encoding
+from phasebdd.model.declarations import FACTOR
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.quantities import parse_quantity
-from phasebdd.model.numbers.ranges import NOT_NEGATIVE
 from phasebdd.model.text.wording import described, tidy
 
 _EXTENSIONS = ".yaml, .yml, .json, .toml, .xml (Open-PSA) or .dft, .gal or .galileo (Galileo)"
@@ -95,6 +95,6 @@ def _hours(mission_time: object) -> float | None:
     if isinstance(mission_time, bool) or not isinstance(mission_time, str | numbers.Real):
         raise ModelError(f"the mission time is a number of hours, not {described(mission_time)}")
     hours = float(parse_quantity(str(mission_time), "duration"))
-    if complaint := NOT_NEGATIVE.complaint(hours):
+    if complaint := FACTOR.complaint(hours):
         raise ModelError(f"the mission time {complaint}")
     return hours

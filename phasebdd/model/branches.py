@@ -9,8 +9,10 @@ from itertools import chain, combinations, product
 import numpy as np
 
 from phasebdd.errors import Fault
-from phasebdd.model.expressions import Expression, names_in
-from phasebdd.model.mission import Mission, Network, Phase
+from phasebdd.model.expressions import names_in
+from phasebdd.model.items.compounds import expressions_of
+from phasebdd.model.items.phases import Phase
+from phasebdd.model.items.specification import Specification
 from phasebdd.model.numbers.resolved import Law, Numbers
 from phasebdd.model.numbers.values import Number
 
@@ -18,7 +20,7 @@ from phasebdd.model.numbers.values import Number
 _ROUNDING = 1e-12
 
 
-def in_running_order(mission: Mission) -> list[Phase]:
+def in_running_order(mission: Specification) -> list[Phase]:
     """The mission's phases, each after the one that starts it, and otherwise in the model's order."""
     by_name = {phase.name: phase for phase in mission.phases}
     placed: dict[str, Phase] = {}
@@ -32,7 +34,7 @@ def in_running_order(mission: Mission) -> list[Phase]:
     return list(placed.values())
 
 
-def start_times(mission: Mission, numbers: Numbers) -> dict[str, Number]:
+def start_times(mission: Specification, numbers: Numbers) -> dict[str, Number]:
     """When each of the mission's phases starts, on the mission's clock."""
     starts: dict[str, Number] = {}
     for phase in in_running_order(mission):
@@ -41,15 +43,7 @@ def start_times(mission: Mission, numbers: Numbers) -> dict[str, Number]:
     return starts
 
 
-def expressions_of(definition: Expression | Network) -> list[Expression]:
-    """The expressions that a block or gate is made of."""
-    if not isinstance(definition, Network):
-        return [definition]
-    on_links = [link.needs for link in definition.links if link.needs is not None]
-    return [*on_links, *definition.nodes.values()]
-
-
-def names_read(mission: Mission, phase: Phase) -> list[str]:
+def names_read(mission: Specification, phase: Phase) -> list[str]:
     """What the phase's structure names, itself or through blocks and gates."""
     pending = [structure for structure in (phase.needs, phase.fails) if structure is not None]
     seen: dict[str, None] = {}
@@ -63,11 +57,11 @@ def names_read(mission: Mission, phase: Phase) -> list[str]:
     return list(seen)
 
 
-def components_read(mission: Mission, phase: Phase) -> list[str]:
+def components_read(mission: Specification, phase: Phase) -> list[str]:
     return [name for name in names_read(mission, phase) if name in mission.components]
 
 
-def sharing_faults(mission: Mission, numbers: Numbers) -> Iterator[Fault]:
+def sharing_faults(mission: Specification, numbers: Numbers) -> Iterator[Fault]:
     """A fault for each component, or common cause, that two branches read and would treat differently."""
     if not mission.has_branches:
         return
@@ -97,7 +91,7 @@ def sharing_faults(mission: Mission, numbers: Numbers) -> Iterator[Fault]:
 class _Sharing:
     """A branch that reads a component counts for as long as it, or a rival branch, has yet to read it."""
 
-    def __init__(self, mission: Mission, numbers: Numbers) -> None:
+    def __init__(self, mission: Specification, numbers: Numbers) -> None:
         self.before = mission.predecessors
         self.phases = {phase.name: phase for phase in in_running_order(mission)}
         self.numbers = numbers
@@ -119,7 +113,7 @@ class _Sharing:
             return None
         for one, other in chain(combinations(rivals, 2), product(onward, rivals)):
             differ = np.abs(paces[one] - paces[other]) > _ROUNDING * paces[one]
-            if not (np.any(differ) and np.any(differ & self._overlap(one, other))):
+            if not (np.any(differ) and np.any(differ & self.overlap(one, other))):
                 continue
             if one in rivals or onward[one] not in self._path_to(other):
                 trouble = f"'{one}' and '{other}' run at the same time and age it differently"
@@ -175,9 +169,10 @@ class _Sharing:
 
     def _pace(self, law: Law, phase: str) -> Number:
         during = law.during(phase)
-        return (during.rate if law.weibull is None else 1.0) * during.duty * self.numbers.stresses[phase]
+        pace = np.broadcast_to(during.duty * self.numbers.stresses[phase], self.numbers.size)
+        return np.stack([during.rate * pace, pace * (law.wear_out is not None)])
 
-    def _overlap(self, one: str, other: str) -> np.ndarray:
+    def overlap(self, one: str, other: str) -> np.ndarray:
         starts, durations = self.starts, self.numbers.durations
         end = np.minimum(starts[one] + durations[one], starts[other] + durations[other])
         return np.asarray(end - np.maximum(starts[one], starts[other]) > _ROUNDING * end)

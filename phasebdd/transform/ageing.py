@@ -58,7 +58,7 @@ class Ageing:
         A hazard that overflows is a certain failure, unless it is then multiplied by 0, which is refused.
         """
         law = self.numbers.laws[component]
-        if law.weibull is None and not law.phases and law.repair_rate is None and not renewals:
+        if law.wear_out is None and not law.phases and law.repair_rate is None and not renewals:
             hazards = self._steady_hazards(law, partition)
         else:
             hazards = self._changing_hazards(law, partition, renewals)
@@ -75,13 +75,14 @@ class Ageing:
         gains = self._exposure * self._by_moment(law, lambda during: during.duty)
         counted = self._counted(partition)
         gained = gains[partition.check_times] * counted
-        if law.weibull is None:
-            met = gained * self._by_moment(law, lambda during: during.rate)[partition.check_times]
-        else:
-            steady = not law.phases and not renewals
-            ages = self._steady_ages * self.spread(law.usual.duty) if steady else self._ages(gains, renewals)
+        met = gained * self._by_moment(law, lambda during: during.rate)[partition.check_times]
+        if law.wear_out is not None:
+            if law.phases or renewals:
+                ages = self._ages(gains, renewals, self.spread(law.age))
+            else:
+                ages = self._steady_ages * self.spread(law.usual.duty) + self.spread(law.age)
             start = ages[partition.check_times] + gains[partition.check_times] * (1.0 - counted)
-            met = _weibull_hazard(start, gained, *map(self.spread, law.weibull))
+            met += law.wear_out.mapped(self.spread).hazard(start, gained)
         met += self._shocks(law, renewals)[partition.check_times]
         first = self.timeline.check_times[0].phase
         if first.repair and law.repair_rate is not None:
@@ -135,11 +136,13 @@ class Ageing:
 
     @cached_property
     def _steady_ages(self) -> Table:
-        return self._ages(self._exposure, frozenset())
+        return self._ages(self._exposure, frozenset(), 0.0)
 
-    def _ages(self, gains: Table, renewals: frozenset[str]) -> Table:
+    def _ages(self, gains: Table, renewals: frozenset[str], first: Number) -> Table:
         """The age at which each moment's time starts."""
         ages = np.zeros_like(gains)
+        if self.timeline.check_times[0].phase.name not in renewals:
+            ages[0] = first
         for index, check_time in enumerate(self.timeline.check_times):
             if check_time.before is not None and not (check_time.opens and check_time.phase.name in renewals):
                 ages[index] = ages[check_time.before] + gains[check_time.before]
@@ -167,10 +170,3 @@ def hazard_of(failed: Array, survived: Array) -> Array:
 def chances(hazards: Array) -> tuple[Array, Array]:
     """The chances of surviving a hazard and of not, each to its own precision."""
     return np.exp(-hazards), np.abs(np.expm1(-hazards))
-
-
-def _weibull_hazard(age: Table, gain: Table, shape: Number, scale: Number) -> Table:
-    """H(age + gain) - H(age), as H(age + gain) times the share of it that is new."""
-    with np.errstate(all="ignore"):
-        new_share = -np.expm1(-shape * np.log1p(gain / age))
-        return np.where(gain != 0, ((age + gain) / scale) ** shape * new_share, 0.0)

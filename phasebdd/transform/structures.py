@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from phasebdd.engine.graph import FALSE, TRUE, Graph
 from phasebdd.limits import checkpoint
-from phasebdd.model.branches import expressions_of
 from phasebdd.model.expressions import Expression, Operation, fold, names_in
+from phasebdd.model.items.compounds import expressions_of
 from phasebdd.model.mission import Mission, Network, Phase
 
 

@@ -86,7 +86,7 @@ def test_a_parts_list_is_never_overwritten(batch):
         ("a.json --out r.txt", "ends in .jsonl, .csv, .xlsx"),
         ("a.json --out nowhere/r.csv", "cannot be written"),
         ("b.json --out r.csv", "no such file"),
-        ("a.json --out r.csv --method bbd", "did you mean 'bdd'"),
+        ("a.json --out r.csv --method bbd", "there are bdd, bounds"),
         ("a.json --out r.csv --kernel cud", "did you mean 'cudd'"),
         ("a.json --out r.csv --require unreliabilty<1", "did you mean 'unreliability'"),
         ("a.json --out r.csv --top T", "--top is for fault trees"),

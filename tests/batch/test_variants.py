@@ -9,7 +9,8 @@ from phasebdd import ModelError
 from phasebdd.batch import evaluator
 from phasebdd.batch.tasks import Options
 from phasebdd.batch.variants import read_variants
-from phasebdd.model.changes import parameter_paths, value_at, with_changes
+from phasebdd.model.changes import parameter_paths, value_at
+from phasebdd.model.what_if import with_changes
 from tests.batch.samples import pair_fails, write_pair
 from tests.support import assert_holds
 

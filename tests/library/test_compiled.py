@@ -13,7 +13,6 @@ import phasebdd
 from phasebdd import Mission, ModelError, evaluate, with_changes
 from phasebdd.limits import resident_memory
 from phasebdd.model.changes import parameter_paths
-from phasebdd.model.numbers.ranges import key_of
 from phasebdd.transform import plan
 from tests.strategies import missions
 from tests.support import assert_holds
@@ -41,7 +40,7 @@ def test_arrays_of_changes_equal_fresh_evaluations(document, data):
     variants = []
     chosen = data.draw(st.lists(st.sampled_from(list(paths)), min_size=1, max_size=3, unique=True))
     for _ in range(4):
-        keys = {path: key_of(paths[path]) for path in chosen}
+        keys = {path: paths[path][-2 if "degraded_by" in paths[path] else -1] for path in chosen}
         choices = {
             p: CHOICES.get(k, [0.0, 0.3, 1.0] if k in SHARES else [0.0, 0.25, 3.0]) for p, k in keys.items()
         }

@@ -7,8 +7,8 @@ from phasebdd.analysis.studies.sweep import sweep
 from phasebdd.errors import ModelError
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.loading import load
-from phasebdd.model.changes import with_changes
 from phasebdd.model.mission import Mission
+from phasebdd.model.what_if import with_changes
 from tests.support import MODELS
 
 

@@ -8,8 +8,8 @@ from phasebdd.analysis.studies.uncertainty import uncertainty
 from phasebdd.errors import ModelError
 from phasebdd.evaluation import evaluate
 from phasebdd.formats.loading import load
-from phasebdd.model.changes import with_changes
 from phasebdd.model.mission import Mission
+from phasebdd.model.what_if import with_changes
 from tests.support import MODELS
 
 ANYWHERE = {"uniform": {"min": 0, "max": 1}}

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from phasebdd.model.branches import components_read
+from phasebdd.model.lifetimes.law import LifeLaw
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.resolved import Law, Numbers
 
@@ -22,7 +23,7 @@ class Mesh:
     """Evenly spaced points, crowded toward the phase's start.
 
     They are first spaced geometrically, with the last step `exp(growth)` times the first, for components
-    that fail long before the phase ends. Raising them to `power` then smooths the cusp that a Weibull hazard
+    that fail long before the phase ends. Raising them to `power` then smooths the cusp that a wear-out hazard
     has at age 0.
     """
 
@@ -47,13 +48,15 @@ def mesh_for(mission: Mission, numbers: Numbers, phase: Phase) -> Mesh:
     laws = [numbers.laws[name] for name in names]
     hazards = [_most_hazard(mission, numbers, law, phase) for law in laws]
     hazard = min(sum(hazards), _LARGEST_HAZARD)
-    shapes = [float(law.weibull[0]) for law in laws if law.weibull is not None]
+    shapes = [_cusp(law) for law in laws if law.wear_out is not None]
     # A cusp t ** shape puts a term of order power x (shape + min(shape, 1)) into the error.
     order = min((shape + min(shape, 1) for shape in shapes if not shape.is_integer()), default=_SMOOTH_ORDER)
     power = math.ceil(min(_SMOOTH_ORDER / order, _HIGHEST_POWER))
     growth = math.log1p(hazard) if hazard > 1 else 0.0
-    # A steep Weibull life that is likely to end does so within a short part of the phase.
-    steep = [float(law.weibull[0]) for law, own in zip(laws, hazards, strict=True) if law.weibull and own > 1]
+    # A steep life that is likely to end does so within a short part of the phase.
+    steep = [
+        _steepness(law.wear_out) for law, own in zip(laws, hazards, strict=True) if law.wear_out and own > 1
+    ]
     fewest = max(power, 2 * power * growth * max([1.0, *steep]))
     return Mesh(growth, power, fewest if power * order >= 1 else math.inf)
 
@@ -64,8 +67,19 @@ def _most_hazard(mission: Mission, numbers: Numbers, law: Law, phase: Phase) -> 
     def age(name: str) -> float:
         return float(law.during(name).duty * numbers.stresses[name] * numbers.durations[name])
 
-    if law.weibull is None:
-        return float(law.during(phase.name).rate) * age(phase.name)
-    shape, scale = law.weibull
-    with np.errstate(over="ignore"):
-        return float(np.power(sum(age(other.name) for other in mission.phases) / scale, shape))
+    hazard = float(law.during(phase.name).rate) * age(phase.name)
+    if law.wear_out is not None:
+        hazard += float(law.wear_out.hazard(law.age, sum(age(other.name) for other in mission.phases)))
+    return hazard
+
+
+def _cusp(law: Law) -> float:
+    """The power of the age with which the hazard sets in."""
+    assert law.wear_out is not None
+    return min(float(law.wear_out.onset_power), _SMOOTH_ORDER)
+
+
+def _steepness(life: LifeLaw) -> float:
+    """The power of the age with which the cumulative hazard grows, where most failures are."""
+    age = life.age_at(1.0)
+    return float(age * life.hazard_rate(age))

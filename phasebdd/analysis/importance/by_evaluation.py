@@ -96,16 +96,7 @@ def _without_common_cause(numbers: Numbers, name: str, members: Sequence[str]) -
     """The numbers with which the members meet only their own share of the hazard."""
     own = 1.0 - float(numbers.betas[name])
 
-    def thinned(law: Law) -> Law:
-        if not own:
-            return Law(0.0, PhaseLaw(0.0, 0.0), {}, None, None)
-        usual, *others = (
-            PhaseLaw(own * p.rate, p.duty, own * p.shock) for p in (law.usual, *law.phases.values())
-        )
-        weibull = law.weibull and (law.weibull[0], law.weibull[1] * np.power(own, -1.0 / law.weibull[0]))
-        return Law(own * law.start, usual, dict(zip(law.phases, others, strict=True)), weibull, None)
-
-    laws = {**numbers.laws, **{member: thinned(numbers.laws[member]) for member in members}}
+    laws = {**numbers.laws, **{member: numbers.laws[member].scaled(own) for member in members}}
     return replace(numbers, laws=laws, betas={**numbers.betas, name: 0.0})
 
 
@@ -122,7 +113,7 @@ def cold_standby_effects(mission: Mission, numbers: Numbers) -> tuple[float, dic
     for index, (name, law) in enumerate(numbers.laws.items()):
         rates = np.full(size, law.during(phase).rate * law.during(phase).duty)
         rates[1 + 2 * index : 3 + 2 * index] = _AT_ONCE / exposure, 0.0
-        laws[name] = Law(0.0, PhaseLaw(rates, 1.0), {}, None, None)
+        laws[name] = Law(0.0, PhaseLaw(rates, 1.0))
     best = best_value(numbers)
     value = cold_effectiveness(mission, replace(numbers, laws=laws, size=size)).value
     loss, *forced = np.maximum(best - np.asarray(value), 0.0).tolist()

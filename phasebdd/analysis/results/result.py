@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from phasebdd.errors import ModelError, suggestion
+from phasebdd.hooks import HOOKS
 from phasebdd.model.numbers.values import Number
 
 
@@ -160,9 +161,7 @@ class Result:
         return figures[path]
 
     def _repr_html_(self) -> str:
-        from phasebdd.report.notebook import result_table
-
-        return result_table(self)
+        return str(HOOKS["result_table"](self))
 
 
 def map_numbers(change: Callable[..., Number], first: Any, *others: Any) -> Any:

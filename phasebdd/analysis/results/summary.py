@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from phasebdd.analysis.results.warnings import model_warnings
-from phasebdd.model.branches import expressions_of, start_times
+from phasebdd.model.branches import start_times
 from phasebdd.model.expressions import Expression
+from phasebdd.model.items.compounds import expressions_of
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolving import resolve
 

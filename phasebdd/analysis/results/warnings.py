@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from phasebdd.engine.queries import with_all_true
-from phasebdd.model.branches import expressions_of
-from phasebdd.model.expressions import Expression
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.calculations import MISSION_TIME, parts_of
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.numbers.values import Calculation
+from phasebdd.model.polarity import reads_negated
 from phasebdd.transform.structures import Structures
 
 ABORT_WAITS = (
@@ -59,33 +58,10 @@ def _listed(noun: str, names: Sequence[str]) -> str:
 
 
 def _not_coherent(mission: Mission, phases: Sequence[Phase]) -> list[str]:
-    """The phases that read some component under an odd number of `not`, or under `xor`."""
-    cleared: set[tuple[str | int, bool]] = set()
-    found = []
-    for phase in phases:
-        seen: set[tuple[str | int, bool]] = set()
-        pending = [(part, False) for part in (phase.needs, phase.fails) if part is not None]
-        while pending:
-            item, negated = pending.pop()
-            key = (item if isinstance(item, str) else id(item), negated)
-            if key in seen or key in cleared:
-                continue
-            if negated and isinstance(item, str) and item in mission.components:
-                found.append(phase.name)
-                break
-            seen.add(key)
-            pending.extend(_inputs(mission, item, negated))
-        else:
-            cleared |= seen
-    return found
-
-
-def _inputs(mission: Mission, item: Expression, negated: bool) -> Iterator[tuple[Expression, bool]]:
-    if isinstance(item, str):
-        definition = mission.blocks.get(item, mission.gates.get(item))
-        return ((part, negated) for part in ([] if definition is None else expressions_of(definition)))
-    signs = (False, True) if item.operator == "xor" else (negated ^ (item.operator == "not"),)
-    return ((operand, sign) for operand in item.operands for sign in signs)
+    negated = reads_negated(
+        mission, (phase.fails if phase.needs is None else phase.needs for phase in phases)
+    )
+    return [phase.name for phase, is_negated in zip(phases, negated, strict=True) if is_negated]
 
 
 def _failed_from_the_start(structures: Structures, phases: Sequence[Phase]) -> list[str]:

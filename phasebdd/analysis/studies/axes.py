@@ -13,8 +13,8 @@ from phasebdd.analysis.studies.study import require_room, whole_number
 from phasebdd.errors import ModelError
 from phasebdd.model.changes import changes_structure, find_parameter
 from phasebdd.model.mission import Mission
-from phasebdd.model.numbers.quantities import dimension_of, parse_quantity
-from phasebdd.model.numbers.ranges import RANGES, key_of
+from phasebdd.model.numbers.quantities import parse_quantity
+from phasebdd.model.numbers.ranges import amount_at
 from phasebdd.model.numbers.values import Array
 
 DEFAULT_POINTS = 11
@@ -43,19 +43,19 @@ class Axis:
 def read_axis(mission: Mission, name: str, values: str | Iterable[float | str]) -> Axis:
     """`values` are numbers, quantities such as `20 min`, or one text: `FROM:TO[:POINTS][:log]` or `A,B,C`."""
     paths = _separate_paths(mission, name)
-    keys = {key_of(find_parameter(mission, path)) for path in paths}
+    keys = {amount_at(find_parameter(mission, path)) for path in paths}
     if len(keys) != 1:
         raise ModelError(f"parameters that vary together must be of one kind, unlike {', '.join(paths)}")
-    key, is_whole = keys.pop(), changes_structure(mission, paths[0])
+    amount, is_whole = keys.pop(), changes_structure(mission, paths[0])
     try:
-        numbers, log = _numbers(values, key, mission.time_unit)
-        if complaint := RANGES[key].complaint(numbers):
+        numbers, log = _numbers(values, amount.dimension, mission.time_unit)
+        if complaint := amount.complaint(numbers):
             raise ModelError(f"each value {complaint}")
     except ModelError as error:
         raise ModelError(f"{','.join(paths)}: {error}") from None
     if is_whole and isinstance(values, str) and ":" in values:
         numbers = np.array(list(dict.fromkeys(np.rint(numbers))))
-    unit = {"time": mission.time_unit, "rate": f"/{mission.time_unit}"}.get(dimension_of(key) or "", "")
+    unit = {"time": mission.time_unit, "rate": f"/{mission.time_unit}"}.get(amount.dimension or "", "")
     return Axis(paths, numbers, log, unit, is_whole)
 
 

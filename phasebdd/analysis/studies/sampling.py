@@ -15,7 +15,7 @@ from phasebdd.model.changes import parameter_paths, value_at, with_unchecked_cha
 from phasebdd.model.mission import KeyPath, Mission
 from phasebdd.model.numbers.calculations import parts_of
 from phasebdd.model.numbers.distributions import quantile
-from phasebdd.model.numbers.ranges import RANGES, key_of
+from phasebdd.model.numbers.ranges import amount_at
 from phasebdd.model.numbers.resolving import Calculator
 from phasebdd.model.numbers.values import Array, Calculation, Distribution, Number, Parameter, Value
 
@@ -83,7 +83,7 @@ class UncertainValues:
         return number
 
     def _within_range(self, keys: KeyPath, number: Number, clipped: Counter[str]) -> Number:
-        allowed = RANGES[key_of(keys)]
+        allowed = amount_at(keys)
         outside = int(np.count_nonzero((number < allowed.lowest) | (number > allowed.highest)))
         if not outside:
             return number

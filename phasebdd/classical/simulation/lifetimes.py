@@ -87,8 +87,9 @@ class Ageing:
 
     def _threats(self, wear: Wear, position: int) -> Threats:
         hazard = wear.hazard[position]
-        if (weibull := self._laws[position].weibull) is not None:
-            hazard = hazard + (wear.age[position] / weibull[1]) ** weibull[0]
+        if (life := self._laws[position].wear_out) is not None:
+            first = 0.0 if position in wear.renewed else self._laws[position].age
+            hazard = hazard + life.hazard(first, wear.age[position])
         cause, beta = self._causes.get(position, ("", 0.0))
         shares = [((position, wear.renewed.get(position)), 1.0 - beta), (cause, beta)]
         return [

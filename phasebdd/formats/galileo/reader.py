@@ -1,47 +1,23 @@
-"""Reads static fault trees in the Galileo text format."""
+"""Reads fault trees in the Galileo text format."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import NamedTuple, NoReturn
+from contextlib import contextmanager
+from dataclasses import replace
 
-from phasebdd.errors import Fault, Location, ModelError, suggestion
+from phasebdd.errors import Fault, Location, ModelError
 from phasebdd.formats.fault_tree import Definitions, some_names
+from phasebdd.formats.galileo.basic_events import read_basic_event
+from phasebdd.formats.galileo.gates import GateStatement, check_run_on, names_gate_type, read_gate
+from phasebdd.formats.galileo.statements import Token, statements
 from phasebdd.formats.text import decode
-from phasebdd.limits import checkpoint
-from phasebdd.model.expressions import Expression, Name, Operation, Operator
-from phasebdd.model.mission import Component, Mission
-from phasebdd.model.numbers.quantities import parse_quantity
+from phasebdd.model.mission import Mission
 from phasebdd.model.text.wording import quoted, tidy
+from phasebdd.model.topology import Topology
 
-_TOKEN = re.compile(
-    r"""(?P<blank>\s++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)
-    |["“](?P<name>[^"”\n]*+)["”]
-    |(?P<mark>[;=])
-    |(?P<word>(?:[^\s;="“”/]|/(?![/*]))++)
-    |(?P<unclosed>/\*|.)""",
-    re.VERBOSE | re.DOTALL,
-)
-_VOTE = re.compile(r"vot([0-9]{1,9})|([0-9]{1,9})(?:of|/)([0-9]{1,9})")
-_FRACTION = re.compile(r"([0-9]{1,18}) ?/ ?([1-9][0-9]{0,17})")
-_OPERATORS: dict[str, Operator] = {"and": "and", "&": "and", "or": "or", "|": "or", "xor": "xor"}
-_NEGATED: dict[str, Operator] = {"nand": "and", "nor": "or", "not": "or", "!": "or"}
-_DYNAMIC = re.compile(r"(?:pand|por|sand|[whc]sp|spare|seq|mutex|[fpr]dep|inhibit|delay)(?:[-_<].*)?")
-_NOT_STATIC = re.compile(r"[0-9]*insp.*|ru|ru_.*|fcfs|rep[0-9].*|replace.*|observer")
-
-_LAWS = {"lambda": "rate", "prob": "probability"}
-_NEUTRAL = {"cov": 1.0, "res": 0.0, "repl": 1.0, "repair": 0.0, "phases": 1.0}
-"""Attributes of other models of failure, each with the one value at which it changes nothing."""
-_OTHER_ATTRIBUTES = ("rate", "shape", "mean", "stddev", "interval", "maintain", "aph")
 _MOST_FAULTS = 100
-
-
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    line: int
+_PROMISED_DORMANCY = {"csp": ("cold", 0), "hsp": ("hot", 1)}
 
 
 def read_galileo(
@@ -49,14 +25,14 @@ def read_galileo(
 ) -> Mission:
     """The one-phase mission of a fault tree. Rates are per hour, and `mission_time` is in hours.
 
-    With `top`, the mission holds that gate and what it reads, and nothing else.
+    With `top`, the mission holds that gate and what bears on it, and nothing else.
     """
     reader = _Reader(file, data)
     definitions = reader.definitions
     if top is not None:
         gate = tidy(top).strip()
         definitions.require_event(gate)
-        definitions.keep_only(definitions.beneath(gate))
+        definitions.keep_only(Topology(definitions.gates).bearing_on([gate]))
     elif reader.toplevel is not None:
         gate = reader.toplevel.text
         definitions.require_event(gate, Location(file, reader.toplevel.line))
@@ -73,171 +49,93 @@ def galileo_definitions(file: str, data: bytes) -> Definitions:
 class _Reader:
     def __init__(self, file: str, data: bytes) -> None:
         self.definitions = Definitions(file)
-        self.toplevel: _Token | None = None
-        self._file = file
+        self.toplevel: Token | None = None
         self._lines: dict[str, int] = {}
-        self._dormant: list[str] = []
-        faults: list[Fault] = []
-        for statement in self._statements(decode(data, file)):
-            try:
+        self._gates: dict[str, GateStatement] = {}
+        self._faults: list[Fault] = []
+        for statement in statements(file, decode(data, file)):
+            with self._noting_faults():
                 self._read(statement)
-            except ModelError as error:
-                faults += error.faults
-                if len(faults) >= _MOST_FAULTS:
-                    break
-        if faults:
-            raise ModelError(faults)
+        without_output = {name for name, gate in self._gates.items() if not gate.has_output}
+        for name, gate in self._gates.items():
+            with self._noting_faults():
+                check_run_on(gate, self._lines)
+                self.definitions.gates[name] = gate.definition(without_output)
+        if self._faults:
+            raise ModelError(
+                sorted(self._faults, key=lambda fault: (fault.location and fault.location.line) or 0)
+            )
         if not self._lines:
             raise ModelError("the file is empty: it defines no gate and no event", Location(file, 1))
-        if self._dormant:
-            names = some_names(self._dormant)
-            self.definitions.warnings.append(f"'dorm' acts only under a spare gate, so not on {names}")
-
-    def _refuse(self, token: _Token, cause: str) -> NoReturn:
-        raise ModelError(cause, Location(self._file, token.line))
-
-    def _statements(self, text: str) -> Iterator[list[_Token]]:
-        line = 1
-        statement: list[_Token] = []
-        for found in _TOKEN.finditer(text):
-            checkpoint()
-            kind = found.lastgroup or ""
-            if kind == "blank":
-                line += found[0].count("\n")
-                continue
-            token = _Token(kind, found[kind].strip(), line)
-            if kind == "unclosed":
-                self._refuse(token, f"this {'comment' if token.text == '/*' else 'quotation'} is not closed")
-            if not token.text:
-                self._refuse(token, "a name cannot be empty")
-            if token[:2] != ("mark", ";"):
-                statement.append(token)
-            elif statement:
-                yield statement
-                statement = []
-        if statement:
-            self._refuse(
-                statement[-1], f"a ';' is missing after {quoted(statement[-1].text)}; is the file cut off?"
+        topology = Topology(self.definitions.gates)
+        self._warn_of_contradictions(topology)
+        self._drop_idle_dormancy(topology)
+        if weibull := [name for name, event in self.definitions.components.items() if event.weibull]:
+            self.definitions.warnings.append(
+                f"the 'rate' of {some_names(weibull)} is read as the Weibull scale, in hours, as Storm does; "
+                "other tools take it as 1 / scale"
             )
 
-    def _read(self, statement: Sequence[_Token]) -> None:
+    @contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except ModelError as error:
+            self._faults += error.faults
+            if len(self._faults) >= _MOST_FAULTS:
+                raise ModelError(self._faults) from None
+
+    def _read(self, statement: Sequence[Token]) -> None:
         head, *rest = statement
-        if head.kind == "word" and head.text.lower() in ("toplevel", "param") and not _is_assignment(rest):
+        is_assignment = len(rest) > 1 and rest[1].kind == "mark"
+        if head.kind == "word" and head.text.lower() in ("toplevel", "param") and not is_assignment:
             self._directive(head, rest)
-        elif head.kind == "mark" or not rest:
-            self._refuse(
-                head, f'{quoted(head.text)} is neither a gate nor a basic event; write "A" lambda=1e-4;'
-            )
-        elif head.text in self._lines:
-            self._refuse(
-                head, f"{quoted(head.text)} is defined twice; it is first on line {self._lines[head.text]}"
-            )
+            return
+        if head.kind == "mark" or not rest:
+            head.refuse(f'{quoted(head.text)} is neither a gate nor a basic event; write "A" lambda=1e-4;')
+        if head.text in self._lines:
+            head.refuse(f"{quoted(head.text)} is defined twice; it is first on line {self._lines[head.text]}")
+        self._lines[head.text] = head.line
+        if is_assignment and not names_gate_type(rest[0]):
+            self.definitions.components[head.text] = read_basic_event(head, rest)
+            self.definitions.places["components", head.text] = head.file, head.line
         else:
-            self._lines[head.text] = head.line
-            if _is_assignment(rest) and not _DYNAMIC.fullmatch(rest[0].text.lower()):
-                self.definitions.components[head.text] = self._event(head, rest)
-                self.definitions.places["components", head.text] = self._file, head.line
-            else:
-                self.definitions.gates[head.text] = self._gate(head, rest[0], rest[1:])
-                self.definitions.places["gates", head.text] = self._file, head.line
+            self._gates[head.text] = read_gate(head, rest[0], rest[1:])
+            self.definitions.places["gates", head.text] = head.file, head.line
 
-    def _directive(self, head: _Token, rest: Sequence[_Token]) -> None:
+    def _directive(self, head: Token, rest: Sequence[Token]) -> None:
         if head.text.lower() == "param":
-            self._refuse(head, "'param' leaves a number open; write the number where it is used")
+            head.refuse("'param' leaves a number open; write the number where it is used")
         if len(rest) != 1:
-            self._refuse(head, "'toplevel' takes one name and then a ';'")
+            head.refuse("'toplevel' takes one name and then a ';'")
         if self.toplevel is not None:
-            self._refuse(head, f"'toplevel' is given twice; it is first on line {self.toplevel.line}")
+            head.refuse(f"'toplevel' is given twice; it is first on line {self.toplevel.line}")
         self.toplevel = rest[0]
 
-    def _gate(self, head: _Token, kind: _Token, inputs: Sequence[_Token]) -> Expression:
-        name, word = quoted(head.text), kind.text.lower()
-        if _DYNAMIC.fullmatch(word) or _NOT_STATIC.fullmatch(word):
-            self._refuse(
-                kind, f"{name} is the dynamic gate {quoted(kind.text)}; only static gates are supported"
-            )
-        if kind.kind != "word" or not _is_static_gate(word):
-            hint = suggestion(word[:80], [*_OPERATORS, *_NEGATED]) or "; use and, or, or a vote such as 2of3"
-            self._refuse(kind, f"{name} has the unknown gate type {quoted(kind.text)}{hint}")
-        if not inputs:
-            self._refuse(kind, f"the gate {name} has no inputs")
-        self._refuse_run_on(name, inputs)
-        operands = tuple(token.text for token in inputs)
-        if vote := _VOTE.fullmatch(word):
-            minimum, size = int(vote[1] or vote[2]), int(vote[3] or len(operands))
-            if size != len(operands) or not 1 <= minimum <= size:
-                self._refuse(
-                    kind, f"the vote {quoted(kind.text)} of {name} does not fit its {len(operands)} inputs"
+    def _warn_of_contradictions(self, topology: Topology) -> None:
+        """Only `dorm` says how cold a spare is, whatever its gate is called."""
+        events = self.definitions.components
+        for word, (warmth, promised) in _PROMISED_DORMANCY.items():
+            gates = [name for name, gate in self._gates.items() if gate.word == word]
+            spares = topology.beneath(spare for name in gates for spare in topology.inputs(name)[1:])
+            ageing = {name: e.dormancy for name, e in events.items() if name in spares and (e.rate or e.life)}
+            if names := [
+                name for name, given in ageing.items() if (1 if given is None else given) != promised
+            ]:
+                self.definitions.warnings.append(
+                    f"'{word}' says that a spare is {warmth}, but the 'dorm' of {some_names(names)} is not "
+                    f"{promised}; 'dorm' decides, and it is 1 unless given"
                 )
-            return Operation("vote", operands, minimum)
-        if word in ("not", "!") and len(operands) > 1:
-            self._refuse(kind, f"the 'not' gate {name} takes one input, but has {len(operands)}")
-        joined = Operation({**_OPERATORS, **_NEGATED}[word], operands) if operands[1:] else Name(operands[0])
-        return Operation("not", (joined,)) if word in _NEGATED else joined
 
-    def _refuse_run_on(self, name: str, inputs: Sequence[_Token]) -> None:
-        """Without its ';' a gate takes in the next statement, whose type or '=' gives it away."""
-        for token in inputs:
-            if token.kind == "mark" or (token.kind == "word" and _is_static_gate(token.text.lower())):
-                cause = f"{quoted(token.text)} stands among the inputs of {name}; is a ';' missing?"
-                self._refuse(inputs[0], cause)
-
-    def _event(self, head: _Token, tokens: Sequence[_Token]) -> Component:
-        name = quoted(head.text)
-        numbers = self._attributes(name, tokens)
-        laws = [key for key in _LAWS if key in numbers]
-        if not laws:
-            self._refuse(head, f"the basic event {name} needs 'lambda' or 'prob'")
-        if len(laws) > 1:
-            self._refuse(head, f"{name} has both 'lambda' and 'prob', which tools combine in different ways")
-        dormancy = numbers.get("dorm", 1.0)
-        if dormancy < 0:
-            self._refuse(head, f"the 'dorm' of {name} must be 0 or more, not {dormancy:g}")
-        if dormancy not in (0, 1):
-            self._dormant.append(head.text)
-        return Component(rate=numbers.get("lambda"), probability=numbers.get("prob"))
-
-    def _attributes(self, name: str, tokens: Sequence[_Token]) -> dict[str, float]:
-        """A value runs up to the next key, since a unit may have spaces in it."""
-        starts = [index - 1 for index, token in enumerate(tokens) if token.kind == "mark" and index]
-        numbers: dict[str, float] = {}
-        for start, end in pairwise((*starts, len(tokens))):
-            token, value = tokens[start], tokens[start + 2 : end]
-            key = token.text.lower()
-            if key not in (*_LAWS, *_NEUTRAL, "dorm"):
-                self._refuse_attribute(name, token)
-            if key in numbers:
-                self._refuse(token, f"{name} has {quoted(key)} twice; is a ';' missing?")
-            if len(value) > 1 and value[-1].kind == "name":
-                self._refuse(value[-2], f"a ';' is missing before {quoted(value[-1].text)}")
-            try:
-                numbers[key] = _number(" ".join(part.text for part in value), _LAWS.get(key, "number"))
-            except ModelError as error:
-                self._refuse(token, f"the {quoted(key)} of {name}: {error}")
-            if numbers[key] != _NEUTRAL.get(key, numbers[key]):
-                self._refuse_attribute(name, token)
-        return numbers
-
-    def _refuse_attribute(self, name: str, key: _Token) -> NoReturn:
-        word = key.text.lower()
-        if word not in (*_NEUTRAL, *_OTHER_ATTRIBUTES):
-            hint = suggestion(word[:80], [*_LAWS, "dorm"])
-            self._refuse(key, f"{name} has the unknown attribute {quoted(key.text)}{hint}")
-        allowed = f", but for {word}={_NEUTRAL[word]:g}" if word in _NEUTRAL else ""
-        self._refuse(
-            key,
-            f"the attribute {quoted(word)} of {name} would change the result and is not supported{allowed}",
-        )
-
-
-def _number(text: str, key: str) -> float:
-    fraction = _FRACTION.fullmatch(text)
-    return int(fraction[1]) / int(fraction[2]) if fraction else parse_quantity(text, key)
-
-
-def _is_assignment(tokens: Sequence[_Token]) -> bool:
-    return len(tokens) > 1 and tokens[1].kind == "mark"
-
-
-def _is_static_gate(word: str) -> bool:
-    return word in _OPERATORS or word in _NEGATED or _VOTE.fullmatch(word) is not None
+    def _drop_idle_dormancy(self, topology: Topology) -> None:
+        """Files give every event a `dorm`, most often 0 or 1, although it acts only under a spare gate."""
+        events = self.definitions.components
+        under_spares = topology.beneath(topology.of_kind("spare"))
+        idle = [
+            name for name, event in events.items() if event.dormancy is not None and name not in under_spares
+        ]
+        if names := [name for name in idle if events[name].dormancy not in (0, 1)]:
+            self.definitions.warnings.append(
+                f"'dorm' acts only under a spare gate, so not on {some_names(names)}"
+            )
+        events.update((name, replace(events[name], dormancy=None)) for name in idle)

@@ -4,28 +4,42 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from phasebdd.errors import ModelError
 from phasebdd.formats.files import Files
-from phasebdd.formats.includes.merging import Piece, joined
+from phasebdd.formats.includes.merging import joined
+from phasebdd.formats.includes.prefixing import Piece, Scope
 from phasebdd.formats.native.file import NATIVE, format_of, read_native
 from phasebdd.formats.native.keys import DEFINITIONS, INCLUDE_KEYS
 from phasebdd.formats.native.reading import read_keys
-from phasebdd.model.mission import KeyPath
+from phasebdd.formats.text import check_encoding
+from phasebdd.model.declarations import KeyPath, Whole
+from phasebdd.model.items.components import MAX_COPIES
+from phasebdd.model.shorthand import copy_names
 from phasebdd.model.text.unwinding import Steps, unwind
 from phasebdd.model.text.wording import described, listed, printable, quoted
 from phasebdd.model.validation.drafts import as_name, time_unit_of
 from phasebdd.model.validation.findings import FAULTY, Findings
+from phasebdd.model.validation.values import Values
 
 if TYPE_CHECKING:
     from phasebdd.formats.fault_tree import Definitions
 
 MAX_INCLUDED_FILES = 10_000
 
-_LEFT_BEHIND = ("phases", "aborts", "objectives", "criteria", "effectiveness")
+_LEFT_BEHIND = (
+    "phases",
+    "aborts",
+    "objectives",
+    "criteria",
+    "effectiveness",
+    "event_trees",
+    "initiating_events",
+)
+_COLUMN_KEYS = ("count", "age", "mttr", "location", "source")
 
 
 def with_includes(fields: dict[str, Any], findings: Findings, files: Files, file: str) -> dict[str, Any]:
@@ -33,7 +47,7 @@ def with_includes(fields: dict[str, Any], findings: Findings, files: Files, file
     own = Piece(file, fields, findings)
     includer = _Includer(files)
     unwind(includer.follow(own))
-    return joined(own, includer.pieces)
+    return joined(own, includer.pieces, includer.scopes)
 
 
 @dataclass(frozen=True)
@@ -41,6 +55,10 @@ class _Entry:
     path: str
     sheet: str | None
     keys: KeyPath
+    encoding: str | None = None
+    prefixes: tuple[str, ...] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """For a parts list, the headings that are named for some keys."""
 
     @property
     def shown(self) -> str:
@@ -50,7 +68,10 @@ class _Entry:
 class _Includer:
     def __init__(self, files: Files) -> None:
         self.pieces: list[Piece] = []
+        self.scopes: list[Scope] = []
+        """Inner ones first."""
         self._files = files
+        self._count = 0
         self._met: set[tuple[str, str | None]] = set()
         self._open: dict[str, None] = {}
 
@@ -58,16 +79,20 @@ class _Includer:
         self._open[os.path.normpath(piece.file)] = None
         trees = []
         for entry in list(_entries(piece)):
+            met, first = self._met, len(self.pieces)
+            if entry.prefixes:
+                self._met = set()  # Under a prefix, a file is another thing.
             data = self._read(entry, piece.findings)
-            if data is None:
-                continue
-            if format_of(entry.path) == "openpsa":
-                trees.append((entry.shown, data))
-            elif (included := self._add(piece, [(entry.shown, data)], entry.sheet)) is not None:
+            if data is not None and format_of(entry.path) == "openpsa" and not entry.prefixes:
+                trees.append((entry, data))
+            elif data is not None and (included := self._add(piece, [(entry, data)])) is not None:
                 yield self.follow(included)
+            if entry.prefixes:
+                self.scopes.append(Scope(entry.prefixes, self.pieces[first:], entry.keys, piece.findings))
+            self._met = met
         # A fault tree and its data are often two files, so all of one list are read as one model.
         if trees:
-            self._add(piece, trees, None)
+            self._add(piece, trees)
         self._open.popitem()
 
     def _read(self, entry: _Entry, findings: Findings) -> bytes | None:
@@ -80,18 +105,19 @@ class _Includer:
         if (entry.shown, entry.sheet) in self._met:
             return None
         self._met.add((entry.shown, entry.sheet))
+        self._count += 1
         try:
-            if len(self._met) > MAX_INCLUDED_FILES:
+            if self._count > MAX_INCLUDED_FILES:
                 raise ModelError(f"this is past the limit of {MAX_INCLUDED_FILES:,} included files")
-            return self._files.read_unicode(entry.path)
+            return self._files.read_unicode(entry.path, entry.encoding)
         except ModelError as error:
             findings.gaps.update(DEFINITIONS)
             findings.add(entry.keys, f"{printable(entry.shown, 400)}: {error.faults[0].cause}")
             return None
 
-    def _add(self, includer: Piece, files: Sequence[tuple[str, bytes]], sheet: str | None) -> Piece | None:
+    def _add(self, includer: Piece, files: Sequence[tuple[_Entry, bytes]]) -> Piece | None:
         try:
-            self.pieces.append(_piece(files, sheet, includer))
+            self.pieces.append(_piece(files, includer))
         except ModelError as error:
             includer.findings.gaps.update(DEFINITIONS)
             includer.findings.extend(error.faults)
@@ -119,7 +145,7 @@ def _entry(raw: object, keys: KeyPath, piece: Piece) -> Any:
     findings = piece.findings
     given = read_keys(raw, INCLUDE_KEYS, keys, findings) if isinstance(raw, Mapping) else {"file": raw}
     name, sheet = given.get("file"), given.get("sheet")
-    if name is FAULTY or sheet is FAULTY:
+    if any(value is FAULTY for value in given.values()):
         return FAULTY
     if not isinstance(name, str | PurePath):
         return findings.add(keys, f"the name of a file is needed, not {described(name)}")
@@ -132,11 +158,43 @@ def _entry(raw: object, keys: KeyPath, piece: Piece) -> Any:
         )
     if sheet is not None and (format_of(name) != "table" or not as_name(sheet)):
         return findings.add(keys, "'sheet' is the name of a sheet, and only a workbook has sheets")
-    return _Entry(str(PurePath(piece.file).parent / name), as_name(sheet), keys)
+    try:
+        encoding = check_encoding(given["encoding"]) if "encoding" in given else None
+    except ModelError as error:
+        return findings.add((*keys, "encoding"), str(error))
+    columns = _columns(given, format_of(name) == "table", keys, findings)
+    prefixes = FAULTY if columns is FAULTY else _prefixes(given, "count" in columns, keys, findings)
+    path = str(PurePath(piece.file).parent / name)
+    return FAULTY if prefixes is FAULTY else _Entry(path, as_name(sheet), keys, encoding, prefixes, columns)
 
 
-def _piece(files: Sequence[tuple[str, bytes]], sheet: str | None, includer: Piece) -> Piece:
-    file, data = files[0]
+def _columns(given: Mapping[str, Any], is_table: bool, keys: KeyPath, findings: Findings) -> Any:
+    columns = {key: as_name(given[key]) or str(given[key]) for key in _COLUMN_KEYS if key in given}
+    if not is_table or ("as" in given and columns.get("count", "").isdigit()):
+        columns.pop("count", None)
+    if columns and not is_table:
+        return findings.add(
+            keys, f"'{next(iter(columns))}' names a column, and only a parts list has columns"
+        )
+    return columns
+
+
+def _prefixes(given: Mapping[str, Any], counts_rows: bool, keys: KeyPath, findings: Findings) -> Any:
+    prefix, has_copies = as_name(given.get("as")), "count" in given and not counts_rows
+    if not prefix and (has_copies or "as" in given):
+        return findings.add(
+            keys, "copies of a file need a name under 'as', as in {file: ..., as: string, count: 4}"
+        )
+    if not prefix or not has_copies:
+        return (prefix,) if prefix else ()
+    form = Whole(1, MAX_COPIES, "copies in a model")
+    count = Values(findings, "h", ()).whole(given["count"], form, (*keys, "count"))
+    return FAULTY if count is FAULTY else copy_names(prefix, count)
+
+
+def _piece(files: Sequence[tuple[_Entry, bytes]], includer: Piece) -> Piece:
+    entry, data = files[0]
+    file = entry.shown
     kind = format_of(file)
     if kind in NATIVE:
         fields, findings = read_native(file, data)
@@ -146,7 +204,7 @@ def _piece(files: Sequence[tuple[str, bytes]], sheet: str | None, includer: Piec
     if kind == "table":
         from phasebdd.formats.tables.parts import read_parts
 
-        fields, findings = read_parts(file, data, sheet)
+        fields, findings = read_parts(file, data, entry.sheet, entry.columns)
         return Piece(file, fields | {"time_unit": time_unit_of(includer.fields)}, findings)
     if kind == "galileo":
         from phasebdd.formats.galileo.reader import galileo_definitions
@@ -154,7 +212,7 @@ def _piece(files: Sequence[tuple[str, bytes]], sheet: str | None, includer: Piec
         return _tree_piece(galileo_definitions(file, data))
     from phasebdd.formats.openpsa.reader import openpsa_definitions
 
-    return _tree_piece(openpsa_definitions(files))
+    return _tree_piece(openpsa_definitions([(entry.shown, data) for entry, data in files]))
 
 
 def _tree_piece(tree: Definitions) -> Piece:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from phasebdd.errors import Location
+from phasebdd.formats.includes.prefixing import Piece, Scope
 from phasebdd.formats.includes.rescaling import Rescaler
 from phasebdd.formats.includes.sameness import same_definition
 from phasebdd.formats.native.keys import DEFINITIONS
@@ -15,16 +16,6 @@ from phasebdd.model.numbers.quantities import hours_per
 from phasebdd.model.text.wording import quoted
 from phasebdd.model.validation.drafts import Vocabulary
 from phasebdd.model.validation.fields import settle_fields
-from phasebdd.model.validation.findings import Findings
-
-
-@dataclass
-class Piece:
-    """What one file gives: fields of a mission, in its own `time_unit`, and the faults found in them."""
-
-    file: str
-    fields: dict[str, Any]
-    findings: Findings
 
 
 @dataclass
@@ -32,14 +23,19 @@ class _Origins:
     """Knows which file each definition came from. Everything else is the mission's own."""
 
     own: Origin | None
-    included: dict[KeyPath, Origin | None] = field(default_factory=dict)
+    included: dict[KeyPath, Piece] = field(default_factory=dict)
 
     def locate(self, path: KeyPath) -> Location | None:
-        origin = self.included.get(path[:2], self.own)
+        origin = self.own
+        if (piece := self.included.get(path[:2])) is not None:
+            origin, path = (
+                piece.findings.origin,
+                (path[0], piece.written.get(str(path[1]), path[1]), *path[2:]),
+            )
         return None if origin is None else origin.locate(path)
 
 
-def joined(own: Piece, included: Sequence[Piece]) -> dict[str, Any]:
+def joined(own: Piece, included: Sequence[Piece], scopes: Sequence[Scope]) -> dict[str, Any]:
     """The mission's fields with every piece's definitions. All faults end up in the mission's findings."""
     pieces = [own, *included]
     vocabulary = Vocabulary.of(*(piece.fields for piece in pieces))
@@ -47,17 +43,25 @@ def joined(own: Piece, included: Sequence[Piece]) -> dict[str, Any]:
         own.findings.absorb_gaps(piece.findings)
     for piece in pieces:
         piece.findings.absorb_gaps(own.findings)
-        keys = piece.fields if piece is own else (*DEFINITIONS, "time_unit", "descriptions", "warnings")
+        keys = (
+            piece.fields
+            if piece is own
+            else (*DEFINITIONS, "time_unit", "descriptions", "sources", "warnings")
+        )
         given = {"time_unit": "h"} | {key: piece.fields[key] for key in keys if key in piece.fields}
         piece.fields = settle_fields(given, piece.findings, vocabulary)
     _agree_on_time(own, pieces)
+    for scope in scopes:
+        scope.apply()
     origins = _Origins(own.findings.origin)
     fields = own.fields | {section: _section(section, pieces, origins) for section in DEFINITIONS}
     fields["descriptions"] = {k: text for p in reversed(pieces) for k, text in _descriptions(p, own).items()}
+    fields["sources"] = {k: text for p in reversed(pieces) for k, text in p.fields.get("sources", {}).items()}
     fields["warnings"] = list(dict.fromkeys(w for piece in pieces for w in piece.fields.get("warnings", ())))
     for piece in included:
         own.findings.absorb_gaps(piece.findings)
         own.findings.extend(piece.findings.faults())
+    own.findings.computed.clear()  # The joined fields are settled once more.
     own.findings.origin = origins
     return fields
 
@@ -99,10 +103,13 @@ def _section(section: str, pieces: Sequence[Piece], origins: _Origins) -> dict[s
             if name not in table:
                 table[name] = item
                 if piece is not pieces[0]:
-                    origins.included[section, name] = piece.findings.origin
+                    origins.included[section, name] = piece
             elif not same_definition(item, table[name], parameters):
                 first = origins.locate((section, name)) or "the mission"
-                piece.findings.add((section, name), f"clashes with a different definition in {first}")
+                piece.findings.add(
+                    (section, piece.written.get(name, name)),
+                    f"clashes with a different definition in {first}",
+                )
             elif getattr(item, "description", "") and not table[name].description:
                 table[name] = replace(table[name], description=item.description)
     return table

@@ -7,12 +7,15 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from phasebdd.model.declarations import Amount, Item
 from phasebdd.model.expressions import Operation, fold
-from phasebdd.model.mission import CommonCause, Component, InPhase
+from phasebdd.model.mission import CommonCause, Component
 from phasebdd.model.numbers.values import Parameter
+from phasebdd.model.traversal import leaves
 
 # What converting a unit, or a mean life into a rate, can leave behind.
 _ROUNDING = 1e-14
+_RECIPROCALS = {"mtbf": "rate", "mttr": "repair_rate"}
 
 
 def same_definition(one: object, other: object, parameters: Mapping[str, Any]) -> bool:
@@ -41,24 +44,15 @@ def _facts(item: object, parameters: Mapping[str, Any]) -> dict[object, object]:
         return {"members": set(item.members), "beta": _number(item.beta, parameters)}
     if not isinstance(item, Component):
         return {"itself": item}
-    usual = {"rate": 0.0, "duty": 1.0, "probability": 0.0} | _law(item, parameters)
-    facts: dict[object, object] = {**usual, "repair_rate": _number(item.repair_rate, parameters)}
-    if item.weibull is not None:
-        facts["shape"] = _number(item.weibull.shape, parameters)
-        facts["scale"] = _number(item.weibull.scale, parameters)
-    for phase, during in item.phases.items():
-        facts.update(((phase, key), value) for key, value in _law(during, parameters).items())
+    facts: dict[object, object] = {("rate",): 0.0, ("duty",): 1.0, ("probability",): 0.0, "count": item.count}
+    for value, _, (*place, key) in leaves(item, Item(Component), (), (Amount,)):
+        number = _number(value, parameters)
+        if isinstance(number, float) and key in _RECIPROCALS and number:
+            key, number = _RECIPROCALS[str(key)], 1 / number
+        elif isinstance(number, float) and key == "reliability":
+            key, number = "probability", float(1 - Fraction(repr(number)))
+        facts[(*place, key)] = number
     return facts
-
-
-def _law(law: Component | InPhase, parameters: Mapping[str, Any]) -> dict[Any, Any]:
-    keys = ("rate", "mtbf", "duty", "probability", "reliability")
-    stated = {key: _number(getattr(law, key), parameters) for key in keys if getattr(law, key) is not None}
-    if isinstance(stated.get("mtbf"), float) and stated["mtbf"]:
-        stated["rate"] = 1 / stated.pop("mtbf")
-    if isinstance(stated.get("reliability"), float):
-        stated["probability"] = float(1 - Fraction(repr(stated.pop("reliability"))))
-    return stated
 
 
 def _number(value: object, parameters: Mapping[str, Any]) -> Any:

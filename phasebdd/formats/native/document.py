@@ -8,12 +8,11 @@ from typing import Any
 from phasebdd.errors import ModelError
 from phasebdd.formats.collector import collector_paused
 from phasebdd.formats.files import Files
-from phasebdd.formats.native.reading import fields_of
+from phasebdd.formats.native.reading import read_fields
 from phasebdd.formats.native.writing import document_of
-from phasebdd.model.mission import Mission
+from phasebdd.model.mission import Mission, assemble
 from phasebdd.model.text.wording import described
 from phasebdd.model.validation.findings import Findings
-from phasebdd.model.validation.settling import assemble
 
 
 @collector_paused()
@@ -25,7 +24,7 @@ def mission_from_dict(document: Mapping[str, Any]) -> Mission:
     if not isinstance(document, Mapping):
         raise ModelError(f"a model is a mapping with keys such as 'phases', not {described(document)}")
     findings = Findings()
-    return mission_of(fields_of(document, findings), findings, Files(), "")
+    return mission_of(read_fields(document, findings), findings, Files(), "")
 
 
 def mission_of(fields: dict[str, Any], findings: Findings, files: Files, file: str) -> Mission:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from phasebdd.errors import Location, ModelError
-from phasebdd.formats.native.reading import fields_of
+from phasebdd.formats.native.reading import read_fields
 from phasebdd.formats.text import decode
 from phasebdd.model.text.wording import described
 from phasebdd.model.validation.findings import Findings
@@ -53,7 +53,7 @@ def read_native(file: str, data: bytes) -> tuple[dict[str, Any], Findings]:
         raise ModelError(cause, Location(file, 1))
     findings = Findings(source)
     findings.extend(repeated)
-    return fields_of(document, findings), findings
+    return read_fields(document, findings), findings
 
 
 def _empty(file: str) -> ModelError:

@@ -1,80 +1,37 @@
-"""A JSON Schema of the native format, made from the tables that the reader itself uses."""
+"""A JSON Schema of the native format, made from the declarations that the reader itself uses."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Iterable
+from itertools import combinations
 from typing import Any, TypeAlias
 
-from phasebdd.formats.native.keys import FORMAT, INCLUDE_KEYS, KEYS, LONG_FORMS, REQUIRED
-from phasebdd.model import mission as items
+from phasebdd.formats.native.keys import FORMAT, INCLUDE_KEYS
+from phasebdd.model.declarations import (
+    FINITE,
+    FLAG,
+    SOURCE,
+    TEXT,
+    Amount,
+    ByName,
+    Choice,
+    Form,
+    Item,
+    ListOf,
+    Logic,
+    References,
+    Whole,
+    keys_of,
+    required_keys,
+)
+from phasebdd.model.items.blocks import Link, Network
 from phasebdd.model.numbers.calculations import FUNCTIONS
 from phasebdd.model.numbers.distributions import KINDS
-from phasebdd.model.numbers.ranges import RANGES
-from phasebdd.model.validation.drafts import NUMBER_FIELDS
-from phasebdd.model.validation.fields import MAX_STEPS
+from phasebdd.model.traversal import declared_kinds
 
 Schema: TypeAlias = dict[str, Any]
 
-_MEANINGS = {
-    "$schema": "Where an editor finds this schema.",
-    "format": "The version of the format that the file is written in.",
-    "name": "What results call it.",
-    "description": "Free text.",
-    "time_unit": "The unit of bare times and rates: ms, s, min, h (unless given), day, week, month or year.",
-    "include": "Files whose definitions join this one's: native, Open-PSA, Galileo or parts lists.",
-    "file": "A path, from the folder of the file that names it.",
-    "sheet": "The sheet of a workbook.",
-    "parameters": "Named numbers, distributions and formulas.",
-    "components": "The parts that can fail, by name.",
-    "house_events": "Switches in the logic. True reads 'has failed'.",
-    "blocks": "Named success logic: inside, a name reads 'works'.",
-    "gates": "Named failure logic: inside, a name reads 'has failed'.",
-    "common_causes": "Groups of like components that one shock can fail together.",
-    "phases": "The stretches of the mission. In a component: what differs in each, by the phase's name.",
-    "aborts": "Chains of phases that are flown after a failure, by name.",
-    "objectives": "Goals, each met when a phase and all before it succeed.",
-    "criteria": "Expressions over objectives.",
-    "effectiveness": "Alternative structures, with the score of ending the mission on each.",
-    "rate": "Failures per unit of time, such as 2e-4 or '50 FIT'.",
-    "mtbf": "The mean life of an exponential component, such as 5000 or '3 years'.",
-    "weibull": "A life whose cumulative hazard is (age / scale) ^ shape.",
-    "shape": "Above 1 the component wears out; below 1 it fails early.",
-    "scale": "The age by which 63% have failed.",
-    "probability": "The chance of being failed at the start; for a phase, of a shock at its start.",
-    "reliability": "One minus 'probability'.",
-    "duty": "Age gained per unit of time; 1 unless given.",
-    "repair_rate": "Repairs per unit of time, during the readiness phase.",
-    "after": "The phase whose end starts this one; the previous one unless given.",
-    "duration": "Such as 6 or '20 min'; 0 unless given.",
-    "stress": "Multiplies every component's ageing; 1 unless given.",
-    "steps": "The structure is checked at the end of each of this many equal parts.",
-    "repair": "Makes the first phase a readiness phase.",
-    "renews": "Components that are replaced at the phase's start.",
-    "needs": "What must work, such as 'pump and 2 of (a, b, c)'.",
-    "fails": "What makes it fail, with each name reading 'has failed'.",
-    "abort": "The abort that is flown when this phase fails.",
-    "network": "Works while some path of working links leads from the source to the sink.",
-    "source": "The node where paths start.",
-    "sink": "The node that must be reached.",
-    "links": "Each is [from, to, needs] or a mapping.",
-    "nodes": "What a node needs in order to pass anything on.",
-    "from": "One end of the link.",
-    "to": "The other end of the link.",
-    "directed": "Whether a link carries only from its first node to its second.",
-    "phase": "The phase that meets the objective.",
-    "value": "Its number, or what it is worth.",
-    "standby": "Hot: everything ages. Cold: a structure's components age only while it is in use.",
-    "structures": "The alternatives, best first.",
-    "critical": "With cold standby: components whose failure, while this structure is in use, scores 0.",
-    "degraded_by": "The share of the score that is kept when each of these components has failed.",
-    "members": "Components with the same law.",
-    "beta": "The share of the members' cumulative hazard that is common.",
-}
-_EXCLUSIVE = (
-    *(("rate", "mtbf"), ("rate", "weibull"), ("mtbf", "weibull")),
-    *(("probability", "reliability"), ("needs", "fails")),
-)
 # An editor's YAML reader turns names such as 00 and true into numbers and truth values.
 _TEXT: Schema = {"type": ["string", "number", "boolean"]}
 _FLAG: Schema = {"type": ["boolean", "string"], "pattern": "^([Tt]rue|[Ff]alse|[Yy]es|[Nn]o|[Oo]n|[Oo]ff)$"}
@@ -82,14 +39,29 @@ _FLAG: Schema = {"type": ["boolean", "string"], "pattern": "^([Tt]rue|[Ff]alse|[
 
 def model_schema() -> Schema:
     """Keys, types and the ranges of plain numbers. Names and expressions are left to `check`."""
-    top = ("$schema", "format", "include", *KEYS[items.Mission])
-    kinds = [kind for kind in KEYS if kind is not items.Mission]
+    model, *kinds = declared_kinds()
+    top = _item(model)
+    sections = top["properties"]
+    entry = _mapping({key: {"description": help, **_TEXT} for key, help in INCLUDE_KEYS.items()}, ("file",))
+    included = _either({"type": "string"}, entry)
+    parts_list = {"type": "string", "pattern": r"\.([cCtT][sS][vV]|[xX][lL][sS][xXmM])$"}
+    sections["components"] = {"description": keys_of(model)["components"].help} | _either(
+        sections["components"], parts_list
+    )
+    sections["$schema"] = {"description": "Where an editor finds this schema.", **_TEXT}
+    sections["format"] = {
+        "description": "The version of the format that the file is written in.",
+        "const": FORMAT,
+    }
+    sections["include"] = {"description": "Files whose definitions join this one's."} | _either(
+        included, _list(included)
+    )
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "phasebdd model",
-        **_mapping(top, _sections()),
+        **top,
         "definitions": {
-            "value": _value("parameters"),
+            "value": _value(FINITE),
             "arguments": _either(_list(_ref("value")), _ref("value")),
             "formula": _formula(),
             **{kind.__name__: _item(kind) for kind in kinds},
@@ -113,20 +85,13 @@ def _either(*forms: Schema) -> Schema:
     return {"anyOf": list(forms)}
 
 
-def _mapping(keys: Iterable[str], shapes: dict[str, Schema], required: Iterable[str] = ()) -> Schema:
-    properties = {key: {"description": _MEANINGS[key], **shapes.get(key, _TEXT)} for key in keys}
-    clashes = [{"required": list(pair)} for pair in _EXCLUSIVE if set(pair) <= properties.keys()]
-    return {
-        "type": "object",
-        "properties": properties,
-        "additionalProperties": False,
-        **({"required": list(required)} if required else {}),
-        **({"not": _either(*clashes)} if clashes else {}),
-    }
+def _mapping(properties: Schema, required: Iterable[str] = ()) -> Schema:
+    schema = {"type": "object", "properties": properties, "additionalProperties": False}
+    return schema | ({"required": list(required)} if required else {})
 
 
-def _value(key: str) -> Schema:
-    lowest, highest = RANGES[key].lowest, RANGES[key].highest
+def _value(amount: Amount) -> Schema:
+    lowest, highest = amount.lowest, amount.highest
     number: Schema = {"type": "number"}
     if lowest >= 0:
         number["exclusiveMinimum" if lowest else "minimum"] = 0
@@ -151,45 +116,45 @@ def _formula() -> Schema:
     }
 
 
-def _item(kind: type) -> Schema:
-    short_link = {"type": "array", "items": _TEXT, "minItems": 2, "maxItems": 3}
-    shapes: dict[str, Schema] = {
-        **{key: _value(key) for key in NUMBER_FIELDS},
-        **dict.fromkeys(("renews", "critical", "members"), _either(_list(_TEXT), _TEXT)),
-        "repair": _FLAG,
-        "directed": _FLAG,
-        "steps": {"type": "integer", "minimum": 1, "maximum": MAX_STEPS},
-        "standby": {"enum": ["hot", "cold"]},
-        "weibull": _ref(items.Weibull),
-        "phases": _table(_ref(items.InPhase)),
-        "house_events": _table(_FLAG),
-        "degraded_by": _table(_value("degraded_by")),
-        "nodes": _table(_TEXT),
-        "links": _list(_either(short_link, _ref(items.Link))),
-        "structures": _list(_ref(items.Structure)),
-    }
-    keys = (*KEYS[kind], "directed") if kind is items.Network else KEYS[kind]
-    return _mapping(keys, shapes, REQUIRED.get(kind, ()))
+def _item(kind: Any) -> Schema:
+    keys = keys_of(kind)
+    properties = {name: {"description": key.help, **_shape(key.form)} for name, key in keys.items()}
+    if kind is Network:
+        properties["directed"] = {"description": keys_of(Link)["directed"].help, **_FLAG}
+    if marks := getattr(kind, "MARKS", ()):
+        inputs = properties.pop("inputs")
+        properties |= dict.fromkeys(marks, inputs) | {"description": {"description": "Free text.", **_TEXT}}
+        del properties["kind"]
+        return _mapping(properties) | {"oneOf": [{"required": [mark]} for mark in marks]}
+    schema = _mapping(properties, required_keys(kind))
+    pairs = [[a, b] for a, b in combinations(keys, 2) if keys[a].group and keys[a].group == keys[b].group]
+    if pairs:
+        schema["not"] = _either(*({"required": pair} for pair in pairs))
+    return _either(schema, dict(kind.SHORT_SCHEMA)) if hasattr(kind, "SHORT_SCHEMA") else schema
 
 
-def _sections() -> dict[str, Schema]:
-    phases = _list(_ref(items.Phase))
-    short_forms = {"parameters": _value("parameters"), "house_events": _FLAG, "aborts": phases}
-    described = {}
-    for section, key in LONG_FORMS.items():
-        short = short_forms.get(section, _TEXT)
-        forms = [short, _mapping((key, "description"), {key: short}, (key,))]
-        if section == "blocks":
-            forms.append(_mapping(("network", "description"), {"network": _ref(items.Network)}, ("network",)))
-        described[section] = _table(_either(*forms))
-    included = _either({"type": "string"}, _mapping(INCLUDE_KEYS, {}, ("file",)))
-    parts_list = {"type": "string", "pattern": r"\.([cCtT][sS][vV]|[xX][lL][sS][xXmM])$"}
-    return described | {
-        "format": {"const": FORMAT},
-        "include": _either(included, _list(included)),
-        "components": _either(_table(_ref(items.Component)), parts_list),
-        "common_causes": _table(_ref(items.CommonCause)),
-        "phases": phases,
-        "objectives": _table(_ref(items.Objective)),
-        "effectiveness": _ref(items.Effectiveness),
-    }
+def _shape(form: Form) -> Schema:
+    if isinstance(form, Amount):
+        return _value(form)
+    if isinstance(form, Whole):
+        return {"type": ["integer", "string"], "minimum": form.lowest, "maximum": form.highest}
+    if isinstance(form, Choice):
+        return {"enum": list(form.words)}
+    if isinstance(form, Item):
+        return _ref(form.kind)
+    if isinstance(form, References) or (isinstance(form, ListOf) and not isinstance(form.entry, Item)):
+        return _either(_list(_TEXT), _TEXT)
+    if isinstance(form, ListOf):
+        return _list(_shape(form.entry))
+    if isinstance(form, ByName):
+        return _table(_shape(form.entry) if form.holder is None else _held(form.entry, form.holder))
+    return _FLAG if form is FLAG else _either(_TEXT, _table(_TEXT)) if form is SOURCE else _TEXT
+
+
+def _held(form: Form, holder: str) -> Schema:
+    """An entry alone, or in a mapping beside its description."""
+    compounds = form.compounds if isinstance(form, Logic) else ()
+    remarks = dict.fromkeys(("description", "source")[: 1 + isinstance(form, Amount)], _shape(TEXT))
+    shapes = {holder: _shape(form)} | {kind.KEY: _ref(kind) for kind in compounds if kind.KEY}
+    described = [_mapping({key: shape, **remarks}, (key,)) for key, shape in shapes.items()]
+    return _either(_shape(form), *described, *(_ref(kind) for kind in compounds if not kind.KEY))

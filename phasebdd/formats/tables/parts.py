@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from phasebdd.errors import Fault, Location, ModelError, suggestion
-from phasebdd.formats.native.reading import fields_of
+from phasebdd.formats.native.reading import read_fields
 from phasebdd.formats.tables.numbers import Quantities
 from phasebdd.formats.tables.reading import Table, read_table
 from phasebdd.formats.tables.rows import Row
-from phasebdd.model.mission import KeyPath
-from phasebdd.model.numbers.quantities import called, dimension_of, read_unit
+from phasebdd.model.declarations import Amount, KeyPath, keys_of, required_keys
+from phasebdd.model.items.components import LAWS
+from phasebdd.model.numbers.quantities import called, read_unit
+from phasebdd.model.numbers.ranges import RANGES
 from phasebdd.model.text.wording import listed, quoted
 from phasebdd.model.validation.findings import FAULTY, Findings
 
@@ -38,19 +40,41 @@ _HEADINGS: dict[str, tuple[str, ...]] = {
         "reliability": ("reliability",),
         "duty": ("duty", "duty cycle", "duty factor"),
         "repair_rate": ("repair rate",),
-        "weibull.shape": ("weibull shape", "shape"),
-        "weibull.scale": ("weibull scale", "scale", "characteristic life"),
+        "weibull.shape": ("shape",),
+        "weibull.scale": ("scale", "characteristic life"),
+        "test.interval": ("proof test interval",),
         "description": ("description",),
     }.items()
     for heading in headings
+} | {
+    f"{name} {key}": (name, key)
+    for name, law in LAWS.items()
+    for key, declared in keys_of(law).items()
+    if isinstance(declared.form, Amount)
 }
+_NAMED_BY_INCLUDE = {
+    ("count",): r"qty|quantity|count|copies|number( off?| used)?|no( off?)?|pcs|pieces|anzahl|menge",
+    ("age",): "age",
+    ("mttr",): "mttr|mean time to repair|repair time",
+    ("weibull", "location"): "location",
+    ("source",): "",
+}
+"""Columns that may mean something else, with the headings that draw a hint."""
 _IN_PHASE = re.compile(r"phases\.(.+)\.(rate|mtbf|duty|probability|reliability)", re.IGNORECASE)
-_LAWS = frozenset({"rate", "mtbf", "probability", "reliability", "shape", "scale"})
-_LIFE_KEYS = ("rate", "mtbf", "scale")
+_LAWS = frozenset(
+    {
+        "rate",
+        "mtbf",
+        "probability",
+        "reliability",
+        *(key for law in LAWS.values() for key in required_keys(law)),
+    }
+)
+_LIFE_KEYS = ("rate", "mtbf", "scale", "median", "mean", "sd", "location", "age")
 _UNIT_HEADING = re.compile(r"(?:(.+) )?units?")
 _MEANT_AS_A_UNIT = re.compile(r"^1? ?/|/.*h$|\b(?:per|fits?|hours?|hrs?|years?|cycles?)\b", re.IGNORECASE)
 _LONGEST_UNIT = 100
-_DESCRIPTION = ("description",)
+_TEXTS = (("description",), ("source",))
 _NO_VALUE = ("", "-", "–", "—")
 
 
@@ -65,27 +89,31 @@ class _Rows:
         return Location(self.file, self.numbers.get(path[1]) if len(path) > 1 else None)
 
 
-def read_parts(file: str, data: bytes, sheet: str | None) -> tuple[dict[str, Any], Findings]:
-    """The fields `components` and `warnings`, and the faults in the rows."""
-    parts = _PartsList(read_table(data, file, _is_known, sheet))
+def read_parts(
+    file: str, data: bytes, sheet: str | None, named: Mapping[str, str]
+) -> tuple[dict[str, Any], Findings]:
+    """The fields `components` and `warnings`, and the faults in the rows. `named` gives headings by key."""
+    headings = {_folded(heading) for heading in named.values()}
+    table = read_table(data, file, lambda name: _is_known(name) or _folded(name) in headings, sheet)
+    parts = _PartsList(table, named)
     findings = Findings(parts.origin)
     for row in parts.table.rows:
         try:
             parts.add(row)
         except ModelError as error:
             findings.extend(error.faults)
-    return fields_of({"components": parts.components}, findings) | {"warnings": parts.warnings()}, findings
+    return read_fields({"components": parts.components}, findings) | {"warnings": parts.warnings()}, findings
 
 
 class _PartsList:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, named: Mapping[str, str]) -> None:
         self.table = table
         self.origin = _Rows(table.file)
         self.components: dict[str, Any] = {}
         self._names = _name_column(table)
-        self._keys = _law_columns(table)
+        self._keys = _law_columns(table, named)
         self._units = _unit_columns(table, self._keys)
-        self._quantities = Quantities(table, [at for at, keys in self._keys.items() if keys != _DESCRIPTION])
+        self._quantities = Quantities(table, [at for at, keys in self._keys.items() if keys not in _TEXTS])
 
     def add(self, row: Row) -> None:
         name, place = self.table.text(row, self._names), self.table.locate(row)
@@ -105,6 +133,9 @@ class _PartsList:
         if not any(keys[-1] in _LAWS for keys in given.values()):
             cause = f"{quoted(name)} has no rate, MTBF or probability; give a rate of 0 if it never fails"
             raise ModelError(cause, self.table.locate(row))
+        for column, keys in self._keys.items():
+            if keys == ("count",) and column not in given:
+                raise ModelError(f"{quoted(name)} has no quantity; give it one", self.table.locate(row))
         for column, keys in given.items():
             item = component
             for key in keys[:-1]:
@@ -116,7 +147,7 @@ class _PartsList:
         return component
 
     def _cell(self, row: Row, column: int, keys: tuple[str, ...]) -> str:
-        if keys == _DESCRIPTION:
+        if keys in _TEXTS:
             return self.table.text(row, column)
         unit = self.table.text(row, self._units[column]) if column in self._units else ""
         return self._quantities.text(row, column, "" if unit in _NO_VALUE else unit)
@@ -130,7 +161,24 @@ class _PartsList:
             and (column.heading or any(row.cells[at] for row in table.rows))
         ]
         warning = f"{table.locate()}: these columns are not used: {listed(unread)}"
-        return [*table.warnings, warning] if unread else list(table.warnings)
+        return [*table.warnings, *[warning + "".join(self._hints())] * bool(unread)]
+
+    def _hints(self) -> Iterator[str]:
+        for keys, pattern in _NAMED_BY_INCLUDE.items():
+            for at, column in enumerate(self.table.columns):
+                if (
+                    pattern
+                    and keys not in self._keys.values()
+                    and re.fullmatch(pattern, _folded(column.name))
+                ):
+                    use = f"write '{keys[-1]}: {column.heading}' beside 'file' under 'include'"
+                    if keys != ("count",):
+                        yield f"; to read {quoted(column.heading)}, {use}"
+                    elif any(row.cells[at] not in ("1", *_NO_VALUE) for row in self.table.rows):
+                        yield (
+                            f". Each row counts as ONE part, whatever {quoted(column.heading)} says, so the "
+                            f"risk is understated if the quantities are meant; to use them, {use}"
+                        )
 
 
 def _is_known(name: str) -> bool:
@@ -158,8 +206,20 @@ def _name_column(table: Table) -> int:
     return headings.index(heading)
 
 
-def _law_columns(table: Table) -> dict[int, tuple[str, ...]]:
+def _named_column(table: Table, key: str, heading: str) -> int:
+    found = [
+        at for at, c in enumerate(table.columns) if _folded(heading) in (_folded(c.heading), _folded(c.name))
+    ]
+    if len(found) != 1:
+        hint = suggestion(heading, [column.heading for column in table.columns]) * (not found)
+        cause = f"'{key}' names the column {quoted(heading)}, and the table has {len(found) or 'none'}{hint}"
+        raise ModelError(cause, table.locate())
+    return found[0]
+
+
+def _law_columns(table: Table, named: Mapping[str, str]) -> dict[int, tuple[str, ...]]:
     keys = {index: found for index, column in enumerate(table.columns) if (found := _keys_of(column.name))}
+    keys |= {_named_column(table, k[-1], named[k[-1]]): k for k in _NAMED_BY_INCLUDE if k[-1] in named}
     causes = [_unit_fault(table, index, found[-1]) for index, found in keys.items()]
     if not any(found[-1] in _LAWS for found in keys.values()):
         hints = (suggestion(_folded(column.name), _HEADINGS) for column in table.columns[:50])
@@ -173,7 +233,7 @@ def _law_columns(table: Table) -> dict[int, tuple[str, ...]]:
 
 
 def _unit_fault(table: Table, index: int, key: str) -> str | None:
-    column, wanted = table.columns[index], dimension_of(key)
+    column, wanted = table.columns[index], RANGES[key].dimension if key in RANGES and key != "count" else None
     if not column.unit or wanted is None:
         return None
     unit = read_unit(column.unit)
@@ -203,7 +263,7 @@ def _unit_columns(table: Table, keys: Mapping[int, tuple[str, ...]]) -> dict[int
     for at, found in keys.items():
         if found[-1] in named:
             units[at] = named[found[-1]]
-        elif found[-1] in (*_LIFE_KEYS, "repair_rate") and at + 1 in plain:
+        elif found[-1] in (*_LIFE_KEYS, "repair_rate", "mttr", "interval") and at + 1 in plain:
             units[at] = at + 1
         elif found[-1] in _LIFE_KEYS and plain:
             units[at] = plain[0]

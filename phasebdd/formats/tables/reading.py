@@ -5,52 +5,39 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice, pairwise
-from typing import TypeAlias
 
 from phasebdd.errors import Fault, Location, ModelError
+from phasebdd.formats.tables.headers import ROWS_ABOVE_THE_HEADER, Column, Knows, best_header, read_header
 from phasebdd.formats.tables.rows import Row, Unusable
+from phasebdd.formats.tables.totals import with_totals_marked
 from phasebdd.formats.text import decode
 from phasebdd.limits import checkpoint
-from phasebdd.model.numbers.quantities import read_unit
-from phasebdd.model.text.wording import listed, quoted
-
-Knows: TypeAlias = Callable[[str], bool]
-"""Says whether a heading, without its unit, is one that the caller looks for."""
+from phasebdd.model.text.wording import listed, quoted, some_of
 
 _SEPARATORS = ",;\t|"
-_ROWS_ABOVE_THE_HEADER = 30
-_LONGEST_HEADING = 200
-_BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]")
-_UNIT_START = re.compile(r",? in |, ?|[ _]|(?=[/%])")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
-_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _END = "\x03"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
-class Column:
-    """The `heading` "MTBF (h)" has the `name` "MTBF" and the `unit` "h". Any of them may be empty."""
-
-    heading: str
-    name: str
-    unit: str = ""
-
-
-@dataclass(frozen=True)
 class Table:
-    """Each row has a cell for each column. Empty rows, and whatever stands above the header, are left out."""
+    """Each row has a cell for each column. `omitted` are the rows that are hidden, struck out or totals."""
 
     file: str
     header_row: int
     columns: Sequence[Column]
     rows: Sequence[Row]
     separator: str = ""
+    """Empty for a workbook."""
     warnings: Sequence[str] = ()
+    omitted: Sequence[Row] = ()
+    titles: Sequence[Row] = ()
+    """What stands above the header."""
 
     def locate(self, row: Row | None = None) -> Location:
         """The place of a row, or of the header."""
@@ -60,8 +47,11 @@ class Table:
         """The cell, trimmed. Raises `ModelError` for one that shows no value, such as `#REF!`."""
         cell = row.cells[column]
         if isinstance(cell, Unusable):
+            from openpyxl.utils.cell import get_column_letter
+
+            heading, address = quoted(self.columns[column].heading), get_column_letter(column + 1)
             raise ModelError(
-                f"the cell under {quoted(self.columns[column].heading)} {cell}", self.locate(row)
+                f"the cell {address}{row.number}, under {heading}, {cell.cause}", self.locate(row)
             )
         return cell
 
@@ -69,7 +59,7 @@ class Table:
 def read_table(data: bytes, file: str, knows: Knows, sheet: str | None = None) -> Table:
     """The table in a CSV file or workbook. Its header is the early row with most headings that are known.
 
-    `formats.table_numbers.Quantities` reads the numbers in it.
+    `tables.numbers.Quantities` reads the numbers in it.
     """
     if data.startswith(_OLD_WORKBOOK):
         cause = (
@@ -92,13 +82,14 @@ def _from_workbook(data: bytes, file: str, knows: Knows, sheet: str | None) -> T
     from phasebdd.formats.tables.workbooks import read_sheets
 
     sheets = read_sheets(data, file, sheet)
-    scores = {title: _header(rows, knows)[0] for title, rows in sheets.items()}
-    best = max(scores, key=lambda title: scores[title], default="")
-    others = [quoted(title) for title, score in scores.items() if title != best and score[0]]
-    warnings = (
-        [f"{file}: the sheet {quoted(best)} was read, and not {listed(others, 'or')}"] if others else []
-    )
-    return _table(file, sheets.get(best, []), knows, "", warnings)
+    if not sheets:
+        raise ModelError("every sheet is hidden; show one, or name it with 'sheet'", Location(file))
+    scores = {title: best_header(found.rows, knows)[0] for title, found in sheets.items()}
+    best = max(scores, key=lambda title: scores[title])
+    rows, warnings = sheets[best]
+    if others := [quoted(title) for title, score in scores.items() if title != best and score[0]]:
+        warnings.append(f"{file}: the sheet {quoted(best)} was read, and not {listed(others, 'or')}")
+    return _table(file, rows, knows, "", warnings)
 
 
 def _csv_rows(text: str, separator: str, file: str) -> Iterator[Row]:
@@ -118,35 +109,11 @@ def _csv_rows(text: str, separator: str, file: str) -> Iterator[Row]:
     raise ModelError("a quote in this row is never closed, or a cell is far too long", Location(file, number))
 
 
-def _fit(text: str, separator: str, knows: Knows) -> tuple[int, int]:
+def _fit(text: str, separator: str, knows: Knows) -> tuple[int, bool, int]:
     rows: list[Row] = []
     with suppress(ModelError):
-        rows.extend(islice(_csv_rows(text, separator, ""), _ROWS_ABOVE_THE_HEADER))
-    return _header(rows, knows)[0]
-
-
-def _header(rows: Sequence[Row], knows: Knows) -> tuple[tuple[int, int], int]:
-    """How well the best row would do as the header, and its index."""
-    scores = [
-        (sum(knows(_column(cell, knows).name) for cell in row.cells if cell), sum(map(bool, row.cells)))
-        for row in rows[:_ROWS_ABOVE_THE_HEADER]
-    ]
-    best = max(scores, default=(0, 0))
-    return best, scores.index(best) if scores else 0
-
-
-def _column(cell: str, knows: Knows) -> Column:
-    heading = " ".join(cell[:_LONGEST_HEADING].translate(_WIDE_BRACKETS).split())
-    if not heading or knows(heading):
-        return Column(heading, heading, heading if heading.lower() in ("fit", "fits", "fpmh") else "")
-    if bracketed := _BRACKETED.fullmatch(heading):
-        unit = bracketed[2].strip().removeprefix("in ")
-        return Column(heading, bracketed[1], "" if unit in ("-", "1") else unit)
-    for cut in _UNIT_START.finditer(heading):
-        name, unit = heading[: cut.start()].strip(), heading[cut.end() :].replace("_", " ")
-        if name and read_unit(unit) and knows(name):
-            return Column(heading, name, unit)
-    return Column(heading, heading)
+        rows.extend(islice(_csv_rows(text, separator, ""), ROWS_ABOVE_THE_HEADER))
+    return best_header(rows, knows)[0]
 
 
 def _table(
@@ -154,9 +121,40 @@ def _table(
 ) -> Table:
     if not rows:
         raise ModelError("the table is empty", Location(file, 1))
-    at = _header(rows, knows)[1]
-    header, body = rows[at], [row for row in rows[at + 1 :] if row.cells != rows[at].cells]
-    width = len(header.cells) if separator else max(len(row.cells) for row in rows[at:])
+    at = best_header(rows, knows)[1]
+    columns, taken = read_header(rows, at, knows)
+    repeats = {rows[index].cells for index in taken}
+    body = [row for row in rows[taken.stop :] if row.cells not in repeats and not _is_banner(row)]
+    if separator:
+        _check_widths(file, body, len(columns), separator)
+    else:
+        columns += [Column("", "")] * (max((len(row.cells) for row in body), default=0) - len(columns))
+    doubled = {
+        c
+        for c in rows[taken[-1]].spanned
+        if all(c in row.spanned or not any(row.cells[c : c + 1]) for row in body)
+    }
+    columns = [Column("", "") if index in doubled else column for index, column in enumerate(columns)]
+    body = list(with_totals_marked([_fitted(row, len(columns), doubled) for row in body]))
+    shown, omitted = [row for row in body if not row.omitted], [row for row in body if row.omitted]
+    warnings = [*warnings, *_omissions(file, omitted)]
+    return Table(file, rows[at].number, columns, shown, separator, warnings, omitted, rows[: taken.start])
+
+
+def _is_banner(row: Row) -> bool:
+    """One cell of text merged across the table, as the title of a section is."""
+    return bool(row.spanned) and len(row.own_cells()) == 1 and row.cells[0][:1].isalpha()
+
+
+def _omissions(file: str, omitted: Sequence[Row]) -> list[str]:
+    numbers: dict[str, list[str]] = {}
+    for row in omitted:
+        numbers.setdefault(row.omitted, []).append(str(row.number))
+    parts = [f"row{'s' * (len(rows) > 1)} {some_of(rows)} ({why})" for why, rows in numbers.items()]
+    return [f"{file}: left out {listed(parts)}"] if parts else []
+
+
+def _check_widths(file: str, body: Sequence[Row], width: int, separator: str) -> None:
     hint = "; a comma in a number or in text needs quotes around the cell" if separator == "," else ""
     usual_width = max(width, min((len(row.cells) for row in body), default=0))
     faults = [
@@ -169,11 +167,6 @@ def _table(
     ]
     if faults:
         raise ModelError(faults)
-    columns = [_column(cell, knows) for cell in _padded(header, width).cells]
-    if body and (units := _units_in(body[0])):
-        del body[0]
-        columns = [replace(column, unit=units.get(at, column.unit)) for at, column in enumerate(columns)]
-    return Table(file, header.number, columns, [_padded(row, width) for row in body], separator, warnings)
 
 
 def _cut_number(row: Row) -> bool:
@@ -181,11 +174,9 @@ def _cut_number(row: Row) -> bool:
     return any(one.isdigit() and other[:1].isdigit() for one, other in pairwise(row.cells))
 
 
-def _units_in(row: Row) -> dict[int, str]:
-    """The units by column, if the row holds nothing else."""
-    units = {at: cell.strip("()[] ") for at, cell in enumerate(row.cells) if cell.strip("()[] -")}
-    return units if 0 not in units and all(map(read_unit, units.values())) else {}
-
-
-def _padded(row: Row, width: int) -> Row:
-    return row if len(row.cells) == width else Row(row.number, (row.cells + ("",) * width)[:width])
+def _fitted(row: Row, width: int, doubled: set[int]) -> Row:
+    """With a cell for each column, and nothing in those that only widen the column on their left."""
+    if len(row.cells) == width and not doubled:
+        return row
+    cells = (row.cells + ("",) * width)[:width]
+    return row._replace(cells=tuple("" if at in doubled else cell for at, cell in enumerate(cells)))

@@ -10,15 +10,34 @@ class Row(NamedTuple):
 
     number: int
     cells: tuple[str, ...]
+    omitted: str = ""
+    """Why the row is no part of what the table shows, such as "hidden"."""
+    spanned: frozenset[int] = frozenset()
+    """The columns whose cell is merged with the one on its left."""
+    continued: frozenset[int] = frozenset()
+    """The columns whose cell is merged with the one above it."""
+    adds_up: bool = False
+    """Whether a formula in it sums the cells above."""
+
+    def own_cells(self) -> list[str]:
+        """The cells that hold anything, a merged one counted once."""
+        return [cell for at, cell in enumerate(self.cells) if cell and at not in self.spanned]
 
 
 class Stored(str):
-    """The digits of a number that a workbook holds as a number, so that no locale has touched them."""
+    """A number that a workbook holds as a number, so that no locale has touched its digits."""
 
     __slots__ = ()
 
 
 class Unusable(str):
-    """Stands for a cell that has no value to read, and says why."""
+    """A cell that gives no value. Its text is what it holds, and `cause` says what is wrong with that."""
 
-    __slots__ = ()
+    __slots__ = ("cause",)
+    cause: str
+
+
+def unusable(text: str, cause: str) -> Unusable:
+    cell = Unusable(text)
+    cell.cause = cause
+    return cell

@@ -33,25 +33,7 @@ _PER_HOUR = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Frac
 _SHARES = {"%": Fraction(1, 100), "percent": Fraction(1, 100), "ppm": Fraction(1, 10**6)}
 _MULTIPLES = {"thousand": 10**3, "million": 10**6, "billion": 10**9}
 
-_DIMENSIONS: dict[str, Dimension] = {
-    **dict.fromkeys(("duration", "mtbf", "scale", "mission_time", "time"), "time"),
-    **dict.fromkeys(("rate", "repair_rate"), "rate"),
-    **dict.fromkeys(
-        (
-            "probability",
-            "reliability",
-            "duty",
-            "stress",
-            "shape",
-            "beta",
-            "value",
-            "degraded_by",
-            "steps",
-            "number",
-        ),
-        "number",
-    ),
-}
+_DIMENSIONS: dict[str, Dimension] = {"time": "time", "duration": "time", "rate": "rate", "number": "number"}
 _CALLED = {"time": "a time", "rate": "a rate", "number": "a plain number"}
 _EXAMPLES = {
     "time": "'2.5', '20 min' or '3 years'",
@@ -81,11 +63,6 @@ class Quantity(float):
     __slots__ = ("dimension", "text")
     dimension: Dimension
     text: str
-
-
-def dimension_of(key: str | None) -> Dimension | None:
-    """What kind of quantity stands under a key of the model; None if any may."""
-    return _DIMENSIONS.get(key or "")
 
 
 def called(dimension: Dimension) -> str:
@@ -125,8 +102,8 @@ def read_unit(unit: str) -> tuple[Dimension, Fraction] | None:
     return "rate", 1 / (hours * multiple * 10 ** int(scaled[1] if scaled else 0))
 
 
-def parse_quantity(text: str, key: str | None = None, time_unit: str = "h") -> float:
-    """The number that the text gives for a key such as `rate` or `duration`, in `time_unit`.
+def parse_quantity(text: str, kind: str | None = None, time_unit: str = "h") -> float:
+    """The number that the text gives for a `duration`, a `rate` or a plain `number`, in `time_unit`.
 
     A unit is converted exactly and rounded once. Raises `ModelError` for anything unclear.
 
@@ -137,7 +114,7 @@ def parse_quantity(text: str, key: str | None = None, time_unit: str = "h") -> f
         number = float(text)
         if number and math.isfinite(number):
             return number
-    wanted = dimension_of(key)
+    wanted = None if kind is None else _DIMENSIONS[kind]
     digits, unit = _split(text, wanted)
     if not unit:
         return _rounded(Fraction(digits), text)

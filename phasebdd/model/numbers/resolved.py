@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from phasebdd.model.declarations import NOTHING, KeyPath
+from phasebdd.model.lifetimes.law import LifeLaw, ProportionalHazard
 from phasebdd.model.numbers.values import Number
 
 
@@ -19,17 +23,50 @@ class PhaseLaw:
 
 @dataclass(frozen=True, slots=True)
 class Law:
-    """How a component fails. Chances are held as cumulative hazards, -ln(1 - p), which may be infinite."""
+    """How a component fails. `start` and shocks are cumulative hazards, -ln(1 - p), and may be infinite."""
 
     start: Number
     usual: PhaseLaw
-    phases: Mapping[str, PhaseLaw]
-    weibull: tuple[Number, Number] | None
-    """Shape and scale; the rates are 0 then."""
-    repair_rate: Number | None
+    phases: Mapping[str, PhaseLaw] = NOTHING
+    wear_out: LifeLaw | None = None
+    """Its hazard adds to that of the constant rate."""
+    age: Number = 0.0
+    repair_rate: Number | None = None
+    dormancy: Number | None = None
+    uncovered: Number = 0.0
+    """The probability that a failure is not covered."""
+    stressed_by: Mapping[str, Number] = NOTHING
+    test: tuple[Number, Number] | None = None
+    """The interval between proof tests, and the time of the first."""
 
     def during(self, phase: str) -> PhaseLaw:
         return self.phases.get(phase, self.usual)
+
+    def scaled(self, share: Number) -> Law:
+        """The law of a share of the hazard, such as a common cause leaves to each member."""
+
+        def part(hazard: Number) -> Number:
+            return np.where(share > 0, hazard, 0.0) * share if np.ndim(share) else share and share * hazard
+
+        def in_phase(law: PhaseLaw) -> PhaseLaw:
+            return PhaseLaw(part(law.rate), law.duty, part(law.shock))
+
+        return replace(
+            self,
+            start=part(self.start),
+            usual=in_phase(self.usual),
+            phases={name: in_phase(law) for name, law in self.phases.items()},
+            wear_out=self.wear_out and ProportionalHazard(self.wear_out, share),
+        )
+
+    def failure_numbers(self, phases: Mapping[str, object]) -> Iterator[tuple[str, Number]]:
+        """What says how it fails, each number with the key that states it."""
+        yield from (("probability", self.start), ("age", self.age), ("coverage", self.uncovered))
+        if self.wear_out is not None:
+            yield from ((f"{self.wear_out.KEY}.{key}", n) for key, n in self.wear_out.numbers().items())
+        for prefix, law in [("", self.usual), *((f"phases.{name}.", self.during(name)) for name in phases)]:
+            yield from ((prefix + "rate", law.rate), (prefix + "duty", law.duty))
+            yield from [(prefix + "probability", law.shock)] * bool(prefix)
 
 
 @dataclass(frozen=True)
@@ -46,6 +83,8 @@ class Numbers:
     structure_values: Mapping[str, Number]
     factors: Mapping[str, Mapping[str, Number]]
     """`degraded_by`, by structure and component."""
+    stated: Mapping[KeyPath, Number] = NOTHING
+    """What blocks, gates and event trees state, by its keys."""
     size: int = 1
     uncertain: bool = False
     """Whether some of them are the means of distributions."""

@@ -5,28 +5,48 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
+from typing import TypeVar
 
 import numpy as np
 
 from phasebdd.errors import Fault, ModelError, suggestion
 from phasebdd.model.branches import sharing_faults
-from phasebdd.model.changes import with_unchecked_changes
-from phasebdd.model.mission import Component, InPhase, KeyPath, Mission
-from phasebdd.model.numbers.ranges import RANGES, key_of
+from phasebdd.model.changes import path_of, with_unchecked_changes
+from phasebdd.model.declarations import Amount, KeyPath, fields_of
+from phasebdd.model.items.components import Component, InPhase
+from phasebdd.model.items.compounds import Compound
+from phasebdd.model.items.specification import Specification
+from phasebdd.model.numbers.ranges import amount_at
 from phasebdd.model.numbers.resolved import Law, Numbers, PhaseLaw
 from phasebdd.model.numbers.values import Calculation, Distribution, Number, Parameter, Value
+from phasebdd.model.text.wording import quoted
+from phasebdd.model.traversal import leaves, with_parts
 
+_WITH_LAWS_OF_THEIR_OWN = ("components", "phases", "aborts", "common_causes", "objectives", "effectiveness")
 _NEAR_CERTAINTY = 0.9999
 
+_PLAIN_KEYS = frozenset({"rate", "mtbf", "duty", "probability", "reliability", "phases", "description"})
+
+T = TypeVar("T")
 Draw = Callable[[Distribution, Mapping[str, Number]], Number]
 """Gives the number that a distribution stands for, from the numbers of its arguments."""
 
 
-def resolve(mission: Mission, changes: Mapping[str, Number] | None = None) -> Numbers:
+def resolve(
+    mission: Specification, changes: Mapping[str, Number] | None = None, *, logic_only: bool = False
+) -> Numbers:
     """Every number of the mission, with `changes` at their parameter paths and distributions at their means.
 
-    Arrays among the changes are flat and of one length. Raises `ModelError` if the numbers are invalid.
+    Arrays among the changes are flat and of one length. Raises `ModelError` if the numbers are invalid,
+    or if a component has none and they are wanted for more than `logic_only`.
     """
+    if not logic_only and (unknown := [name for name, c in mission.components.items() if c.unquantified]):
+        others = f", nor have {len(unknown) - 1:,} more" * (len(unknown) > 1)
+        cause = (
+            f"{quoted(unknown[0])} has no probability{others}; without numbers there are 'cutsets', "
+            "'check' and 'report'"
+        )
+        raise ModelError(cause, mission.locate("components", unknown[0]))
     size = max((np.size(number) for number in (changes or {}).values()), default=1)
     if changes:
         mission = with_unchecked_changes(mission, changes)
@@ -48,7 +68,7 @@ def _mean(distribution: Distribution, arguments: Mapping[str, Number]) -> Number
 class Calculator:
     """Works out values. Each named parameter is worked out once, so all its users share one draw."""
 
-    def __init__(self, mission: Mission, draw: Draw = _mean) -> None:
+    def __init__(self, mission: Specification, draw: Draw = _mean) -> None:
         self._mission = mission
         self._draw = draw
         self.has_drawn = False
@@ -121,10 +141,11 @@ def _plain(number: Number) -> Number:
 
 
 class _Resolver:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Specification) -> None:
         self.mission = mission
         self.calculator = Calculator(mission)
         self.faults: list[Fault] = []
+        self._laws: dict[int, Law] = {}
 
     def numbers(self, size: int) -> Numbers:
         mission, number = self.mission, self.number
@@ -155,64 +176,108 @@ class _Resolver:
                 s.name: {name: number(f, (*keys, "degraded_by", name)) for name, f in s.degraded_by.items()}
                 for keys, s in structures
             },
+            stated=self._stated(),
             size=size,
             uncertain=self.calculator.has_drawn,
         )
 
+    def _stated(self) -> dict[KeyPath, Number]:
+        found = {}
+        for section, key in fields_of(Specification).items():
+            items = getattr(self.mission, section)
+            if section in ("blocks", "gates"):
+                items = {name: item for name, item in items.items() if isinstance(item, Compound)}
+            if section != "parameters" and section not in _WITH_LAWS_OF_THEIR_OWN:
+                for value, _, keys in leaves(items, key.form, (section,), (Amount,)):
+                    found[keys] = self.number(value, keys)
+        return found
+
     def number(self, value: Value, keys: KeyPath) -> Number:
         """The value's number, or a harmless one after noting the fault."""
+        if type(value) is float and 0.0 < value <= 1.0:
+            return value  # Within every range.
         try:
-            number = value if type(value) is float else self.calculator.number(value)
+            number = float(value) if isinstance(value, float) else self.calculator.number(value)
         except (ValueError, ArithmeticError) as error:
             complaint: str | None = f"cannot be worked out: {error}"
         else:
-            complaint = RANGES[key_of(keys)].complaint(number)
+            complaint = amount_at(keys).complaint(number)
             if complaint is None:
                 return number
-        self.faults.append(Fault(f"{self._path(keys)} {complaint}", self.mission.locate(*keys)))
+        path = path_of(self.mission, self.mission.written_keys(keys))
+        self.faults.append(Fault(f"'{path}' {complaint}", self.mission.locate(*keys)))
         return 0.5
 
     def law(self, component: Component, keys: KeyPath) -> Law:
-        rate = self._rate(component, keys, 0.0)
+        """Copies are one item, and share one law."""
+        if id(component) not in self._laws:
+            self._laws[id(component)] = self._new_law(component, keys)
+        return self._laws[id(component)]
+
+    def _new_law(self, component: Component, keys: KeyPath) -> Law:
+        rate = self._rate(component, keys, "rate", "mtbf", 0.0)
         duty = 1.0 if component.duty is None else self.number(component.duty, (*keys, "duty"))
         phases = {}
         for name, during in component.phases.items():
             place = (*keys, "phases", name)
             phases[name] = PhaseLaw(
-                self._rate(during, place, rate),
+                self._rate(during, place, "rate", "mtbf", rate),
                 duty if during.duty is None else self.number(during.duty, (*place, "duty")),
                 self._hazard(during, place),
             )
-        weibull = None
-        if component.weibull is not None:
-            shape = self.number(component.weibull.shape, (*keys, "weibull", "shape"))
-            weibull = shape, self.number(component.weibull.scale, (*keys, "weibull", "scale"))
-        repair = component.repair_rate
-        repair_rate = None if repair is None else self.number(repair, (*keys, "repair_rate"))
-        return Law(self._hazard(component, keys), PhaseLaw(rate, duty), phases, weibull, repair_rate)
+        plain = self._hazard(component, keys), PhaseLaw(rate, duty), phases
+        if vars(component).keys() <= _PLAIN_KEYS:
+            return Law(*plain)
+        life, test, number = component.life, component.test, self.number
+        if life is not None:
+            life = with_parts(
+                life, {key: number(n, (*keys, life.KEY, key)) for key, n in life.numbers().items()}
+            )
+        schedule = None
+        if test is not None:
+            interval = number(test.interval, (*keys, "test", "interval"))
+            schedule = (
+                interval,
+                interval if test.first is None else number(test.first, (*keys, "test", "first")),
+            )
+        uncovered: Number = 0.0
+        if component.coverage is not None:
+            uncovered = _plain(-np.expm1(-self._hazard_of(component.coverage, (*keys, "coverage"))))
+        return Law(
+            *plain,
+            wear_out=life,
+            age=0.0 if component.age is None else number(component.age, (*keys, "age")),
+            repair_rate=self._rate(component, keys, "repair_rate", "mttr", None),
+            dormancy=None if component.dormancy is None else number(component.dormancy, (*keys, "dormancy")),
+            uncovered=uncovered,
+            stressed_by={n: number(f, (*keys, "stressed_by", n)) for n, f in component.stressed_by.items()},
+            test=schedule,
+        )
 
-    def _rate(self, item: Component | InPhase, keys: KeyPath, usual: Number) -> Number:
-        if item.rate is not None:
-            return self.number(item.rate, (*keys, "rate"))
-        return usual if item.mtbf is None else 1.0 / self.number(item.mtbf, (*keys, "mtbf"))
+    def _rate(self, item: Component | InPhase, keys: KeyPath, rate: str, mean: str, usual: T) -> Number | T:
+        """From a rate, or from the mean time that is one over it."""
+        if (value := getattr(item, rate)) is not None:
+            return self.number(value, (*keys, rate))
+        return usual if (value := getattr(item, mean)) is None else 1.0 / self.number(value, (*keys, mean))
 
     def _hazard(self, item: Component | InPhase, keys: KeyPath) -> Number:
         if item.probability is not None:
-            chance = self.number(item.probability, (*keys, "probability"))
-            if isinstance(chance, float):
-                return abs(math.log1p(-chance)) if chance < 1.0 else math.inf
-            return np.abs(np.log1p(-chance))
-        if item.reliability is not None:
-            return _hazard_of_reliability(self.number(item.reliability, (*keys, "reliability")))
-        return 0.0
+            return _hazard_of_probability(self.number(item.probability, (*keys, "probability")))
+        return 0.0 if item.reliability is None else self._hazard_of(item.reliability, (*keys, "reliability"))
 
-    def _path(self, keys: KeyPath) -> str:
-        for place, phase in self.mission.every_phase():
-            if keys[:-1] == place:
-                return f"'{phase.name}.{keys[-1]}'"
-        if keys[0] == "effectiveness" and self.mission.effectiveness is not None:
-            keys = (keys[0], self.mission.effectiveness.structures[int(keys[2])].name, *keys[3:])
-        return "'" + ".".join(map(str, keys[1:])) + "'"
+    def _hazard_of(self, reliability: Value, keys: KeyPath) -> Number:
+        """Of `1 - x` it takes x itself, whose digits the difference has lost."""
+        number = self.number(reliability, keys)
+        match reliability:
+            case Calculation("sub", (float(1.0), complement)) if not self.faults:
+                return _hazard_of_probability(self.calculator.number(complement))
+        return _hazard_of_reliability(number)
+
+
+def _hazard_of_probability(probability: Number) -> Number:
+    if isinstance(probability, float):
+        return abs(math.log1p(-probability)) if probability < 1.0 else math.inf
+    return np.abs(np.log1p(-probability))
 
 
 def _hazard_of_reliability(reliability: Number) -> Number:
@@ -224,25 +289,33 @@ def _hazard_of_reliability(reliability: Number) -> Number:
     return hazards if np.ndim(reliability) else float(hazards[0])
 
 
-def _unlike_members(mission: Mission, numbers: Numbers) -> list[Fault]:
+def _unlike_members(mission: Specification, numbers: Numbers) -> list[Fault]:
     faults = []
     for name, group in mission.common_causes.items():
-        for member in group.members[1:]:
-            if not _same_law(numbers.laws[group.members[0]], numbers.laws[member]):
-                cause = (
-                    f"the members of common cause '{name}' must have the same law, but '{group.members[0]}' "
-                    f"and '{member}' differ; change all of them, or give them one named parameter"
-                )
-                faults.append(Fault(cause, mission.locate("common_causes", name, "members")))
+        first = group.members[0] if group.members else ""
+        unlike = (
+            (other, _difference(numbers.laws[first], numbers.laws[other])) for other in group.members[1:]
+        )
+        other, key = next((pair for pair in unlike if pair[1]), ("", ""))
+        if key:
+            cause = (
+                f"the members of common cause '{name}' must have the same law, but '{first}' and '{other}' "
+                f"differ in {key}; change all of them, or give them one named parameter"
+            )
+            faults.append(Fault(cause, mission.locate("common_causes", name, "members")))
     return faults
 
 
-def _same_law(one: Law, other: Law) -> bool:
-    pairs = [
-        (one.start, other.start),
-        *zip(one.weibull or (0.0, 0.0), other.weibull or (0.0, 0.0), strict=True),
-    ]
-    phases = [(one.during(name), other.during(name)) for name in (*one.phases, *other.phases)]
-    for ours, theirs in [(one.usual, other.usual), *phases]:
-        pairs += [(ours.rate, theirs.rate), (ours.duty, theirs.duty), (ours.shock, theirs.shock)]
-    return all(a is b or np.allclose(a, b, rtol=1e-12, atol=0.0) for a, b in pairs)
+def _difference(one: Law, other: Law) -> str:
+    """The first thing that sets two laws of failure apart, in words; empty if nothing does."""
+    if one is other:
+        return ""
+    if type(one.wear_out) is not type(other.wear_out):
+        return "their life law"
+    phases = {**one.phases, **other.phases}
+    for (key, ours), (_, theirs) in zip(
+        one.failure_numbers(phases), other.failure_numbers(phases), strict=True
+    ):
+        if not np.array_equal(ours, theirs) and not np.allclose(ours, theirs, rtol=1e-12, atol=0.0):
+            return f"'{key}'"
+    return ""

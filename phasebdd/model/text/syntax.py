@@ -22,6 +22,8 @@ _SMALL_TOKEN = re.compile(_SMALL_TOKENS)
 _TOKEN = re.compile(r"[0-9]{1,9} of \([\w, .-]++\)|" + _SMALL_TOKENS)
 _PLAIN_WORD = re.compile(r"\w[\w.-]*")
 
+_STAR = re.compile(r"(?<=\.)\*(?![^.])")
+
 _BINARY = {"and": "and", "&": "and", "&&": "and", "xor": "xor", "^": "xor", "or": "or", "|": "or", "||": "or"}
 _NEGATIONS = frozenset({"not", "!", "~"})
 _CONSTANTS = {"true": TRUE, "false": FALSE}
@@ -174,7 +176,7 @@ class Parser:
             if all(_is_word(name) and name.lower() not in _KEYWORDS for name in operands):
                 return Operation("vote", operands, int(minimum))
             return self._read(_SMALL_TOKEN.findall(token))
-        if not _is_word(token):
+        if not _is_word(_without_stars(token)):
             cause = "is no name or operator; a name with more than letters, digits and _ - . needs quotes"
             raise _BadTokenError(f"{quoted(token)} {cause}", number)
         return token
@@ -235,6 +237,11 @@ def _is_word(text: str) -> bool:
     return _PLAIN_WORD.fullmatch("".join(letters)) is not None
 
 
+def _without_stars(name: str) -> str:
+    """A wildcard, such as `thruster.*`, is written as the names that it matches are."""
+    return _STAR.sub("1", name) if "*" in name else name
+
+
 def is_bare_name(name: str) -> bool:
     """Whether the name can stand in an expression without quotes."""
     return _is_word(name) and (name[0].isalpha() or name[0] == "_") and name.lower() not in _KEYWORDS
@@ -263,7 +270,7 @@ def parse_expression(text: str) -> Name | Operation:
 
 def format_name(name: str) -> str:
     """The name as it is written in an expression."""
-    if is_bare_name(name):
+    if is_bare_name(_without_stars(name)):
         return str(name)
     quote = '"' if "'" in name else "'"
     return quote + name.replace(quote, quote * 2) + quote

@@ -47,3 +47,8 @@ def described(thing: object) -> str:
 def listed(words: Sequence[str], conjunction: str = "and") -> str:
     """The words as a sentence lists them: "a, b and c"."""
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def some_of(words: Sequence[str], most: int = 10) -> str:
+    """As `listed`, but of many words the first few and how many more there are."""
+    return listed(words if len(words) <= most + 1 else [*words[:most], f"{len(words) - most:,} more"])

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from phasebdd.model.declarations import KeyPath
+from phasebdd.model.dependence import dependence
 from phasebdd.model.expressions import Expression, Operation
-from phasebdd.model.mission import Effectiveness, KeyPath, Mission, Phase
+from phasebdd.model.items.phases import Effectiveness, Phase
+from phasebdd.model.items.specification import Specification
 from phasebdd.model.text.wording import quoted
 from phasebdd.model.validation.findings import FAULTY, Findings
 
 _COLD = "with cold standby"
 
 
-def check_standby(mission: Mission, findings: Findings) -> None:
+def check_standby(mission: Specification, findings: Findings) -> None:
     effectiveness = mission.effectiveness
     if effectiveness is None:
         return
@@ -27,10 +30,12 @@ def check_standby(mission: Mission, findings: Findings) -> None:
         _check_common_causes(mission, _turns(mission, effectiveness, findings), findings)
 
 
-def _check_phases(mission: Mission, findings: Findings) -> None:
+def _check_phases(mission: Specification, findings: Findings) -> None:
     if len(mission.phases) > 1:
         cause = f"cold standby takes a mission of one phase, and this one has {len(mission.phases)}"
         findings.add(("effectiveness", "standby"), cause)
+    if reason := dependence(mission):
+        findings.add(("effectiveness", "standby"), f"Keim's cold standby cannot be combined with {reason}")
     phase = mission.phases[0]
     if phase.repair is True:
         findings.add(("phases", 0, "repair"), f"{_COLD} nothing is repaired")
@@ -39,11 +44,11 @@ def _check_phases(mission: Mission, findings: Findings) -> None:
         findings.add(path, f"{_COLD} the mission is its one phase, so it has no aborts")
 
 
-def _check_laws(mission: Mission, findings: Findings) -> None:
+def _check_laws(mission: Specification, findings: Findings) -> None:
     for name, component in mission.components.items():
         path: KeyPath = ("components", name)
-        if component.weibull is not None and component.weibull.shape is not FAULTY:
-            findings.add((*path, "weibull"), f"{_COLD} every component is exponential")
+        if component.life is not None and FAULTY not in component.life.numbers().values():
+            findings.add((*path, component.life.KEY), f"{_COLD} every component is exponential")
         laws = {path: component, **{(*path, "phases", phase): law for phase, law in component.phases.items()}}
         for place, law in laws.items():
             for key in ("probability", "reliability"):
@@ -53,7 +58,7 @@ def _check_laws(mission: Mission, findings: Findings) -> None:
                     )
 
 
-def _turns(mission: Mission, effectiveness: Effectiveness, findings: Findings) -> dict[str, set[int]]:
+def _turns(mission: Specification, effectiveness: Effectiveness, findings: Findings) -> dict[str, set[int]]:
     """Check each component's role, and give the structures during which it ages."""
     structures = list(enumerate(effectiveness.structures))
     always = {index for index, _ in structures}
@@ -79,7 +84,7 @@ def _turns(mission: Mission, effectiveness: Effectiveness, findings: Findings) -
     return minor | major | critical
 
 
-def _needed_by(mission: Mission, phase: Phase, findings: Findings) -> tuple[KeyPath, list[str]]:
+def _needed_by(mission: Specification, phase: Phase, findings: Findings) -> tuple[KeyPath, list[str]]:
     if phase.fails is not None:
         path = ("phases", 0, "fails")
         return path, _in_series(mission, phase.fails, "or", path, findings)
@@ -88,7 +93,7 @@ def _needed_by(mission: Mission, phase: Phase, findings: Findings) -> tuple[KeyP
 
 
 def _in_series(
-    mission: Mission, expression: Expression, joint: str, path: KeyPath, findings: Findings
+    mission: Specification, expression: Expression, joint: str, path: KeyPath, findings: Findings
 ) -> list[str]:
     """The components of a structure that needs them all. `joint` is "or" in failure logic."""
     seen: dict[str, None] = {}
@@ -114,7 +119,7 @@ def _in_series(
     return [name for name in seen if name in mission.components]
 
 
-def _check_common_causes(mission: Mission, turns: dict[str, set[int]], findings: Findings) -> None:
+def _check_common_causes(mission: Specification, turns: dict[str, set[int]], findings: Findings) -> None:
     for name, group in mission.common_causes.items():
         members = [member for member in group.members if member in turns and member is not FAULTY]
         odd = next((member for member in members if turns[member] != turns[members[0]]), None)

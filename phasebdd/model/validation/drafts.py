@@ -10,39 +10,25 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from phasebdd.model.frozen import FrozenDict
-from phasebdd.model.mission import KeyPath
+from phasebdd.model.declarations import KeyPath, keys_of
 from phasebdd.model.numbers.quantities import is_time_unit
-from phasebdd.model.numbers.ranges import RANGES
 from phasebdd.model.text.wording import described, tidy
 from phasebdd.model.validation.findings import FAULTY, Findings
 
 T = TypeVar("T")
 
-NOTHING: FrozenDict[Any, Any] = FrozenDict()
-NUMBER_FIELDS = tuple(key for key in RANGES if key not in ("steps", "degraded_by", "parameters"))
-
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 @cache
-def defaults_of(kind: type) -> dict[str, Any]:
-    """Each field's default. A required field has `FAULTY`: whoever leaves it out has noted that."""
-    missing = dataclasses.MISSING
-    return {
-        field.name: (FAULTY if field.default_factory is missing else NOTHING)
-        if field.default is missing
-        else field.default
-        for field in dataclasses.fields(kind)
-    }
+def _required(kind: type) -> dict[str, Any]:
+    return {key.field: FAULTY for key in keys_of(kind).values() if key.is_required}
 
 
 def unchecked(kind: type[T], fields: Mapping[str, Any]) -> T:
-    """An item with these fields and the defaults for the rest, made without its constructor."""
+    """An item made without its constructor. Whoever leaves a required field out has noted that."""
     item = object.__new__(kind)
-    state = vars(item)
-    state.update(defaults_of(kind))  # type: ignore[arg-type]
-    state.update(fields)
+    vars(item).update(_required(kind), **fields)  # type: ignore[arg-type]
     return item
 
 

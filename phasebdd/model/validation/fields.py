@@ -1,37 +1,44 @@
-"""Checks each field's type, parses its text and copies its collections, one item at a time."""
+"""Checks each field against its declared form, parses its text and copies its collections."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
-from phasebdd.errors import ModelError
+from phasebdd.errors import ModelError, suggestion
 from phasebdd.limits import checkpoint
-from phasebdd.model import mission as items
-from phasebdd.model.expressions import FALSE, TRUE, Expression, Name, Operation, fold, names_in
+from phasebdd.model.declarations import (
+    NOTHING,
+    TEXT,
+    Amount,
+    ByName,
+    Choice,
+    Form,
+    Item,
+    KeyPath,
+    ListOf,
+    Logic,
+    Plain,
+    Reference,
+    References,
+    Whole,
+    fields_of,
+    rivals_of,
+)
+from phasebdd.model.expressions import FALSE, TRUE, Name, Operation, fold, names_in
 from phasebdd.model.frozen import FrozenDict
-from phasebdd.model.mission import KeyPath
+from phasebdd.model.items.components import as_law
+from phasebdd.model.items.specification import Specification
 from phasebdd.model.numbers.quantities import hours_per
 from phasebdd.model.text.syntax import ExpressionError, Parser
-from phasebdd.model.text.wording import described, quoted, tidy
-from phasebdd.model.validation.drafts import (
-    NOTHING,
-    NUMBER_FIELDS,
-    Vocabulary,
-    as_flag,
-    as_name,
-    defaults_of,
-    time_unit_of,
-    unchecked,
-)
+from phasebdd.model.text.wording import described, listed, quoted, tidy
+from phasebdd.model.traversal import rebuilt
+from phasebdd.model.validation.drafts import Vocabulary, as_flag, as_name, time_unit_of, unchecked
 from phasebdd.model.validation.findings import FAULTY, Findings
 from phasebdd.model.validation.values import Values, keeping_nines
 
-Settler: TypeAlias = Callable[["_Fields", Any, KeyPath], Any]
-
-MAX_STEPS = 100_000
-
 _ITEMS_BETWEEN_CHECKPOINTS = 1024
+_NAME = Reference()
 
 
 def settle_fields(
@@ -39,7 +46,19 @@ def settle_fields(
 ) -> dict[str, Any]:
     """The final form of some or all of a mission's fields, with `FAULTY` for whatever is wrong."""
     settler = _Fields(findings, time_unit_of(fields), vocabulary or Vocabulary.of(fields))
-    return {key: settle(settler, fields[key], (key,)) for key, settle in _MISSION.items() if key in fields}
+    settled = {
+        name: settler.settle(fields[name], key.form, (name,))
+        for name, key in fields_of(Specification).items()
+        if name in fields and fields[name] is not key.default
+    }
+    if "time_unit" in fields:
+        settled["time_unit"] = settler.time_unit(settled.get("time_unit", "h"))
+    for name, said in (("descriptions", "description"), ("sources", "source")):
+        if name in fields:
+            settled[name] = settler.remarks(fields[name], name, said)
+    if "warnings" in fields:
+        settled["warnings"] = settler.sequence(fields["warnings"], ListOf(TEXT), ("warnings",))
+    return settled | {name: fields[name] for name in ("copies", "shorthand") if name in fields}
 
 
 class _Fields:
@@ -49,68 +68,87 @@ class _Fields:
         self.has_plain_names = all(name.isascii() for name in self.defined)
         self.parser = Parser(self.defined)
         self.values = Values(findings, time_unit, vocabulary.parameters)
+        self._settlers: dict[type, Callable[[Any, Any, KeyPath], Any]] = {
+            Amount: self.values.settle,
+            Whole: self.values.whole,
+            Plain: self.plain,
+            Choice: self.choice,
+            Reference: self.name,
+            References: self.names,
+            Logic: self.logic,
+            Item: self.item,
+            ByName: self.table,
+            ListOf: self.sequence,
+        }
 
-    def time_unit(self, raw: object, path: KeyPath) -> str:
-        unit = self.name(raw, path)
+    def settle(self, raw: object, form: Form, path: KeyPath) -> Any:
+        return self._settlers[type(form)](raw, form, path)
+
+    def time_unit(self, unit: str) -> str:
         try:
             if unit is not FAULTY:
                 hours_per(unit)
         except ModelError as error:
-            self.findings.add(path, str(error))
-        return time_unit_of({"time_unit": raw})
+            self.findings.add(("time_unit",), str(error))
+        return time_unit_of({"time_unit": unit})
+
+    def remarks(self, raw: Any, field: str, said: str) -> FrozenDict[tuple[str, str], str]:
+        if not isinstance(raw, Mapping) or not all(isinstance(key, tuple) and len(key) == 2 for key in raw):
+            self.refuse(raw, (field,), "a mapping from (section, name) to text")
+            return NOTHING
+        places = {(str(key[0]), as_name(key[1]) or ""): text for key, text in raw.items()}
+        return FrozenDict({key: self.text(text, (*key, said)) for key, text in places.items() if text != ""})
 
     def refuse(self, raw: object, path: KeyPath, wanted: str) -> Any:
         if raw is FAULTY:
             return FAULTY
         return self.findings.add(path, f"{wanted} is needed, not {described(raw)}")
 
+    def plain(self, raw: object, form: Plain, path: KeyPath) -> Any:
+        if form.holds == "flag":
+            return as_flag(raw, path, self.findings)
+        if form.holds == "source" and isinstance(raw, Mapping):
+            return self.table(raw, ByName(TEXT), path)
+        return self.text(raw, path)
+
     def text(self, raw: object, path: KeyPath) -> str:
         if not isinstance(raw, str):
-            text: str = as_name(raw) or self.refuse(raw, path, "text")
+            is_number = type(raw) is float and path[-1] in ("document", "issue")
+            text: str = repr(raw) if is_number else as_name(raw) or self.refuse(raw, path, "text")
             return text
         if not raw.isascii() and any("\ud800" <= character <= "\udfff" for character in raw):
             self.findings.add(path, f"{quoted(raw)} holds half of a surrogate pair, which is no character")
         return tidy(str(raw))
 
-    def name(self, raw: object, path: KeyPath) -> str:
+    def name(self, raw: object, form: Reference, path: KeyPath) -> str:
         if type(raw) is str and raw.isascii() and (stripped := raw.strip()):
             return stripped
         name: str = self.refuse(raw, path, "a name") if as_name(raw) is None else self.text(raw, path).strip()
         return name or self.findings.add(path, "a name cannot be empty")
 
-    def number(self, raw: object, path: KeyPath) -> Any:
-        return self.values.settle(raw, path)
+    def names(self, raw: object, form: References, path: KeyPath) -> Any:
+        lone = as_name(raw)
+        if lone and lone == form.keyword:
+            return form.keyword
+        return self.sequence([raw] if lone else raw, ListOf(_NAME), path)
 
-    def flag(self, raw: object, path: KeyPath) -> Any:
-        return as_flag(raw, path, self.findings)
-
-    def steps(self, raw: object, path: KeyPath) -> Any:
-        steps = self.values.plain(raw, path, "steps")
-        if steps is FAULTY:
-            return FAULTY
-        if steps > MAX_STEPS:
-            return self.findings.add(
-                path, f"{steps:,.0f} is past the limit of {MAX_STEPS:,} steps in a phase"
-            )
-        if not (steps >= 1 and steps.is_integer()):
-            return self.findings.add(path, f"must be a whole number, 1 or more, not {steps:g}")
-        return int(steps)
-
-    def standby(self, raw: object, path: KeyPath) -> Any:
+    def choice(self, raw: object, form: Choice, path: KeyPath) -> Any:
         word = (as_name(raw) or "").lower()
-        return word if word in ("hot", "cold") else self.refuse(raw, path, "'hot' or 'cold'")
+        if word in form.words:
+            return word
+        return self.refuse(raw, path, listed([f"'{choice}'" for choice in form.words], "or"))
 
-    def expression(self, raw: object, path: KeyPath) -> Any:
+    def logic(self, raw: Any, form: Logic, path: KeyPath) -> Any:
         if isinstance(raw, Operation):
-            return raw if self.has_plain_names else fold(raw, tidy, _rebuilt)
+            return raw if self.has_plain_names else fold(raw, tidy, rebuilt)
         if isinstance(raw, bool):
             return TRUE if raw else FALSE
+        if isinstance(raw, form.compounds):
+            return self.item(raw, Item(type(raw)), (*path, raw.KEY) if raw.KEY else path)
         name = as_name(raw)
         if name is None:
             return self.refuse(raw, path, "an expression such as 'a and (b or c)'")
-        if isinstance(raw, Name):
-            return Name(name)
-        return self._parsed(name, path)
+        return Name(name) if isinstance(raw, Name) else self._parsed(name, path)
 
     def _parsed(self, text: str, path: KeyPath) -> Any:
         # A file's own syntax eats one pair of quotes, so a lone name may come without them.
@@ -120,56 +158,75 @@ class _Fields:
         except ExpressionError as error:
             if may_be_name:
                 return Name(text)
-            return self.findings.add(path, str(error), (_visible_before(text, error.offset),))
+            from phasebdd.model.text.guesses import expression_advice
+
+            advice = expression_advice(text)
+            cause = f"{quoted(text)} is no expression; {advice}" if advice else str(error)
+            return self.findings.add(path, cause, (_visible_before(text, error.offset),))
         if may_be_name and any(name not in self.defined for name in names_in(parsed)):
             return Name(text)
         return parsed
 
-    def block(self, raw: object, path: KeyPath) -> Any:
-        if isinstance(raw, items.Network):
-            return self.item(items.Network, raw, (*path, "network"))
-        return self.expression(raw, path)
-
-    def names(self, raw: object, path: KeyPath) -> tuple[str, ...]:
-        return self.sequence(_Fields.name, [raw] if as_name(raw) else raw, path)
-
-    def descriptions(self, raw: Any, path: KeyPath) -> FrozenDict[tuple[str, str], str]:
-        if not isinstance(raw, Mapping) or not all(isinstance(key, tuple) and len(key) == 2 for key in raw):
-            self.refuse(raw, path, "a mapping from (section, name) to text")
-            return NOTHING
-        places = {(str(key[0]), as_name(key[1]) or ""): text for key, text in raw.items()}
-        return FrozenDict(
-            {key: self.text(text, (*key, "description")) for key, text in places.items() if text != ""}
-        )
-
-    def item(self, kind: type, raw: object, path: KeyPath) -> Any:
-        defaults, settlers = defaults_of(kind), _FIELDS
+    def item(self, raw: object, form: Item, path: KeyPath) -> Any:
+        kind = form.kind
+        keys = fields_of(kind)
         if not isinstance(raw, kind):
-            self.refuse(raw, path, f"a {kind.__name__}")
-            raw = unchecked(kind, dict.fromkeys(defaults, FAULTY))
-        settled = {
-            key: settlers[key](self, value, (*path, _FILE_KEYS.get(key, key)))
-            for key, value in vars(raw).items()
-            if value is not defaults[key] or value is FAULTY
-        }
+            raw = self._converted(raw, kind, path)
+        settled = {}
+        for field, value in vars(raw).items():
+            key = keys[field]
+            if value is not key.default and not (
+                key.default is NOTHING and type(value) is dict and not value
+            ):
+                settled[field] = self._settlers[type(key.form)](value, key.form, (*path, key.spelling))
         if isinstance(settled.get("name"), str):
             self.findings.titles[path] = settled["name"]
-        if ("reliability" in settled) != ("probability" in settled):
+        if len(settled) > 1:
+            self._check_together(kind, settled, path)
+        if "reliability" in keys and ("reliability" in settled) != ("probability" in settled):
             settled.update(keeping_nines(vars(raw), settled))
         return unchecked(kind, settled)
 
-    def table(self, settle: Settler, raw: object, path: KeyPath) -> FrozenDict[str, Any]:
+    def _converted(self, raw: object, kind: type, path: KeyPath) -> Any:
+        """A SciPy distribution as the law that it is. Anything else is a fault."""
+        try:
+            if hasattr(raw, "dist") and isinstance(law := as_law(raw), kind):
+                return law
+            self.refuse(raw, path, f"a {kind.__name__}")
+        except ModelError as error:
+            self.findings.add(path, str(error))
+        return unchecked(kind, {})
+
+    def _check_together(self, kind: type, settled: Mapping[str, Any], path: KeyPath) -> None:
+        for one, rivals in rivals_of(kind).items():
+            if one in settled and not _is_faulty(settled[one]):
+                for other in rivals:
+                    if other in settled and not _is_faulty(settled[other]) and _precedes(kind, one, other):
+                        why = "; a component has one life law" * (fields_of(kind)[one].group == "life")
+                        self.findings.add(path, f"give '{one}' or '{other}', not both{why}", (other,))
+        if isinstance(settled.get("source"), Mapping):
+            for name in settled["source"]:
+                if name not in settled or name == "source":
+                    cause = f"this item states no {quoted(name)}{suggestion(name[:40], settled)}"
+                    self.findings.add((*path, "source"), cause, (name,))
+
+    def table(self, raw: object, form: ByName, path: KeyPath) -> FrozenDict[str, Any]:
         if not isinstance(raw, dict | Mapping):
             if not (isinstance(raw, list | tuple) and not raw):
                 self._note_gap(raw, path, "a mapping by name")
             return NOTHING
+        settle = self._settlers[type(form.entry)]
         table: dict[str, Any] = {}
+        previous = None
         for key, value in raw.items():
             name = self._key(key, path)
             if name in table:
                 self.findings.add(path, f"{quoted(name)} is given twice", (name,))
+            elif previous is not None and value is previous[0] and type(form.entry) is Item:
+                table[name] = previous[1]  # Copies are one item, and are settled once.
             elif name is not FAULTY:
-                table[name] = settle(self, value, (*path, name))
+                table[name] = settle(value, form.entry, (*path, name))
+                previous = (value, table[name]) if hasattr(value, "__dataclass_fields__") else None
             if not len(table) % _ITEMS_BETWEEN_CHECKPOINTS:
                 checkpoint()
         return FrozenDict(table) if table else NOTHING
@@ -178,79 +235,37 @@ class _Fields:
         if not isinstance(key, str) and as_name(key) is None:
             self.findings.gaps.add(str(path[0]))
             self.findings.add(path, f"{described(key)} is not text, so it cannot be a name; put it in quotes")
-            return self.name(FAULTY, path)
-        return self.name(key, (*path, str(key)))
+            return self.name(FAULTY, _NAME, path)
+        return self.name(key, _NAME, (*path, str(key)))
 
-    def sequence(self, settle: Settler, raw: object, path: KeyPath) -> tuple[Any, ...]:
+    def sequence(self, raw: object, form: ListOf, path: KeyPath) -> tuple[Any, ...]:
+        if isinstance(raw, str) and (isinstance(form.entry, Logic) or path == ("assumptions",)):
+            raw = [raw]
         if isinstance(raw, str | bytes | Mapping) or not isinstance(raw, Iterable):
             self._note_gap(raw, path, "a list")
             return ()
         ordered = sorted(raw, key=str) if isinstance(raw, set | frozenset) else raw
-        return tuple(settle(self, value, (*path, index)) for index, value in enumerate(ordered))
+        return tuple(self.settle(value, form.entry, (*path, index)) for index, value in enumerate(ordered))
 
     def _note_gap(self, raw: object, path: KeyPath, wanted: str) -> None:
         self.refuse(raw, path, wanted)
-        if len(path) == 1 or path[-1] == "links" or (len(path) == 2 and path[0] == "aborts"):
-            self.findings.gaps.add("links" if path[-1] == "links" else str(path[0]))
+        if len(path) == 1 or (len(path) == 2 and path[0] == "aborts"):
+            self.findings.gaps.add(str(path[0]))
+        elif path[-1] in ("links", "units", "maintains"):
+            self.findings.gaps.add(str(path[-1]))
 
 
-def _rebuilt(operation: Operation, operands: Sequence[Expression]) -> Expression:
-    return Operation(operation.operator, tuple(operands), operation.minimum)
+def _is_faulty(value: object) -> bool:
+    """Whether it, or all of an item, was refused."""
+    state = getattr(value, "__dict__", None)
+    return value is FAULTY or bool(state and all(part is FAULTY for part in state.values()))
+
+
+def _precedes(kind: type, one: str, other: str) -> bool:
+    order = list(fields_of(kind))
+    return order.index(one) < order.index(other)
 
 
 def _visible_before(text: str, offset: int) -> int:
     """The offset with white space left out, which is the same however a file folds its lines."""
     return len("".join(text[:offset].split()))
-
-
-def _item(kind: type) -> Settler:
-    return lambda fields, raw, path: fields.item(kind, raw, path)
-
-
-def _table(settle: Settler) -> Settler:
-    return lambda fields, raw, path: fields.table(settle, raw, path)
-
-
-def _list(settle: Settler) -> Settler:
-    return lambda fields, raw, path: fields.sequence(settle, raw, path)
-
-
-_FILE_KEYS = {"start": "from", "end": "to"}
-_FIELDS: dict[str, Settler] = {
-    **dict.fromkeys(NUMBER_FIELDS, _Fields.number),
-    **dict.fromkeys(("name", "after", "abort", "phase", "source", "sink", "start", "end"), _Fields.name),
-    **dict.fromkeys(("needs", "fails"), _Fields.expression),
-    **dict.fromkeys(("repair", "directed"), _Fields.flag),
-    **dict.fromkeys(("renews", "critical", "members"), _Fields.names),
-    "description": _Fields.text,
-    "steps": _Fields.steps,
-    "standby": _Fields.standby,
-    "weibull": _item(items.Weibull),
-    "phases": _table(_item(items.InPhase)),
-    "house_events": _table(_Fields.flag),
-    "degraded_by": _table(_Fields.number),
-    "nodes": _table(_Fields.expression),
-    "links": _list(_item(items.Link)),
-    "structures": _list(_item(items.Structure)),
-}
-# The parameters come first, since their units are held against the places that use them.
-_MISSION: dict[str, Settler] = {
-    "parameters": _table(_Fields.number),
-    "name": _Fields.text,
-    "description": _Fields.text,
-    "time_unit": _Fields.time_unit,
-    "components": _table(_item(items.Component)),
-    "house_events": _table(_Fields.flag),
-    "blocks": _table(_Fields.block),
-    "gates": _table(_Fields.expression),
-    "phases": _list(_item(items.Phase)),
-    "aborts": _table(_list(_item(items.Phase))),
-    "objectives": _table(_item(items.Objective)),
-    "criteria": _table(_Fields.expression),
-    "effectiveness": lambda fields, raw, path: (
-        None if raw is None else fields.item(items.Effectiveness, raw, path)
-    ),
-    "common_causes": _table(_item(items.CommonCause)),
-    "descriptions": _Fields.descriptions,
-    "warnings": _list(_Fields.text),
-}

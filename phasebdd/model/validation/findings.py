@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from phasebdd.errors import Fault
-from phasebdd.model.mission import KeyPath, Origin
+from phasebdd.model.declarations import KeyPath
+from phasebdd.model.items.specification import Origin
 from phasebdd.model.numbers.quantities import Dimension
 from phasebdd.model.numbers.values import Value
 from phasebdd.model.text.wording import printable, quoted

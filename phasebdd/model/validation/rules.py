@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from phasebdd.model.mission import Component, InPhase, KeyPath, Mission, Phase
+from phasebdd.model.declarations import KeyPath
+from phasebdd.model.items.blocks import Network
+from phasebdd.model.items.components import Component
+from phasebdd.model.items.phases import Phase
+from phasebdd.model.items.specification import Specification
+from phasebdd.model.text.spelling import Speller
 from phasebdd.model.text.wording import quoted
 from phasebdd.model.validation.cold_standby import check_standby
+from phasebdd.model.validation.cycles import cycles
+from phasebdd.model.validation.dependence import check_dependence
 from phasebdd.model.validation.findings import FAULTY, Findings
-from phasebdd.model.validation.names import cycles
 
 _NOT_IN_AN_ABORT = {
     "after": "an abort is one chain, in the order of its list, so its phases have no 'after'",
@@ -17,64 +23,55 @@ _NOT_IN_AN_ABORT = {
 }
 
 
-def check_rules(mission: Mission, findings: Findings) -> None:
+def check_rules(mission: Specification, findings: Findings) -> None:
     if not mission.phases and "phases" not in findings.gaps:
         findings.add((), "the model has no phases; list at least one under 'phases'", ("phases",))
-    may_repair = "phases" in findings.gaps or any(phase.repair for _, phase in mission.every_phase())
+    phases = [phase for _, phase in mission.every_phase()]
+    repairs_all = findings.gaps.intersection(("phases", "aborts", "maintains")) or any(
+        phase.repair or phase.maintains == "all" or FAULTY in phase.maintains for phase in phases
+    )
+    maintained = {name for phase in phases for name in phase.maintains}
     for name, component in mission.components.items():
-        _check_component(component, ("components", name), may_repair, findings)
+        if component.is_repairable or component.test is not None:
+            _check_restored(
+                component,
+                mission.written_keys(("components", name)),
+                bool(repairs_all) or name in maintained,
+                findings,
+            )
     for path, phase in mission.every_phase():
         _check_phase(phase, path, findings)
+        if phase.maintains:
+            _check_maintenance(mission, phase, path, findings)
+    for name, block in mission.blocks.items():
+        if isinstance(block, Network) and "links" not in findings.gaps:
+            _check_network(block, ("blocks", name, "network"), findings)
     _check_tree(mission, findings)
     _check_common_causes(mission, findings)
+    if not findings:
+        check_dependence(mission, findings)
     check_standby(mission, findings)
 
 
-def _refuse_both(item: object, one: str, other: str, path: KeyPath, findings: Findings) -> None:
-    first, second = getattr(item, one), getattr(item, other)
-    if first is not None and second is not None and first is not FAULTY and second is not FAULTY:
-        findings.add(path, f"give '{one}' or '{other}', not both", (other,))
-
-
-def _check_component(component: Component, path: KeyPath, may_repair: bool, findings: Findings) -> None:
-    if component.mtbf is not None or component.reliability is not None:
-        _check_law(component, path, findings)
-    weibull = component.weibull is not None and component.weibull.shape is not FAULTY
-    if weibull:
-        _refuse_both(component, "rate", "weibull", path, findings)
-        _refuse_both(component, "mtbf", "weibull", path, findings)
-    for phase, during in component.phases.items():
-        _check_law(during, (*path, "phases", phase), findings)
-        for key in ("rate", "mtbf"):
-            if weibull and getattr(during, key) not in (None, FAULTY):
-                cause = "a Weibull component has no rate to replace; use 'duty' to age it faster or slower"
-                findings.add((*path, "phases", phase, key), cause)
-    if component.repair_rate not in (None, FAULTY):
-        if not may_repair:
+def _check_restored(component: Component, path: KeyPath, is_repaired: bool, findings: Findings) -> None:
+    is_exponential = component.life is None and any(
+        law.rate is not None or law.mtbf is not None for law in (component, *component.phases.values())
+    )
+    for key in ("repair_rate", "mttr", "test"):
+        if getattr(component, key) in (None, FAULTY):
+            continue
+        if key != "test" and not is_repaired:
             cause = (
-                "would never act, as the model has no readiness phase; give the first phase 'repair: true'"
+                "would never act, as the model has no readiness phase and no phase maintains this component; "
+                "list it under a phase's 'maintains', or give the first phase 'repair: true'"
             )
-            findings.add((*path, "repair_rate"), cause)
-        laws = _laws(component)
-        if weibull or (
-            component.weibull is None and all(law.rate is None and law.mtbf is None for law in laws)
-        ):
-            findings.add(
-                (*path, "repair_rate"), "only an exponential component, with 'rate' or 'mtbf', is repaired"
-            )
-
-
-def _laws(component: Component) -> list[Component | InPhase]:
-    return [component, *component.phases.values()]
-
-
-def _check_law(law: Component | InPhase, path: KeyPath, findings: Findings) -> None:
-    _refuse_both(law, "rate", "mtbf", path, findings)
-    _refuse_both(law, "probability", "reliability", path, findings)
+            findings.add((*path, key), cause)
+        if not is_exponential:
+            verb = "proof-tested" if key == "test" else "repaired"
+            findings.add((*path, key), f"only an exponential component, with 'rate' or 'mtbf', is {verb}")
 
 
 def _check_phase(phase: Phase, path: KeyPath, findings: Findings) -> None:
-    _refuse_both(phase, "needs", "fails", path, findings)
     if path[0] == "aborts":
         for key, cause in _NOT_IN_AN_ABORT.items():
             if getattr(phase, key) not in (None, False, FAULTY):
@@ -85,7 +82,33 @@ def _check_phase(phase: Phase, path: KeyPath, findings: Findings) -> None:
         findings.add((*path, "steps"), "a readiness phase is checked once, at its end, so it has no steps")
 
 
-def _check_tree(mission: Mission, findings: Findings) -> None:
+def _check_maintenance(mission: Specification, phase: Phase, path: KeyPath, findings: Findings) -> None:
+    for key, usual in (("steps", 1), ("abort", None)):
+        if getattr(phase, key) not in (usual, FAULTY):
+            findings.add((*path, key), f"a phase that maintains is checked continuously, and has no '{key}'")
+    if phase.repair is True:
+        findings.add(
+            (*path, "maintains"), "a readiness phase repairs all that it can, so it has no 'maintains'"
+        )
+    for name in mission.maintained(phase):
+        if name in mission.components and not mission.components[name].is_repairable:
+            cause = (
+                f"{quoted(mission.originals.get(name, name))} needs a 'repair_rate' or 'mttr' to be repaired"
+            )
+            findings.add((*path, "maintains"), cause, (name,))
+
+
+def _check_network(network: Network, path: KeyPath, findings: Findings) -> None:
+    ends = dict.fromkeys(end for link in network.links for end in (link.start, link.end))
+    named: dict[KeyPath, str] = {("source",): network.source, ("sink",): network.sink}
+    for keys, node in (named | {("nodes", node): node for node in network.nodes}).items():
+        if node is not FAULTY and node not in ends and FAULTY not in ends:
+            findings.add((*path, *keys), f"no link reaches the node {quoted(node)}{Speller(ends).hint(node)}")
+    if network.source == network.sink and network.sink is not FAULTY:
+        findings.add((*path, "sink"), f"{quoted(network.sink)} is the source too")
+
+
+def _check_tree(mission: Specification, findings: Findings) -> None:
     places = {phase.name: index for index, phase in enumerate(mission.phases)}
     if len(places) < len(mission.phases) or FAULTY in places:
         return
@@ -114,7 +137,7 @@ def _check_tree(mission: Mission, findings: Findings) -> None:
             return
 
 
-def _check_common_causes(mission: Mission, findings: Findings) -> None:
+def _check_common_causes(mission: Specification, findings: Findings) -> None:
     renewers = {name: path for path, phase in mission.every_phase() for name in phase.renews}
     groups: dict[str, str] = {}
     for name, group in mission.common_causes.items():
@@ -130,18 +153,15 @@ def _check_common_causes(mission: Mission, findings: Findings) -> None:
                 )
                 findings.add(path, cause, within)
             groups[member] = name
-            if mission.components[member].repair_rate not in (None, FAULTY):
-                findings.add(
-                    path, f"members are not repaired, but {quoted(member)} has a 'repair_rate'", within
-                )
-            if member in renewers:
+            if member in renewers and mission.components[member].life is not None:
                 cause = (
-                    f"{quoted(member)} is in the common cause {quoted(name)}, whose members are not renewed"
+                    f"{quoted(member)} wears out, so it cannot be renewed while it is in the common cause "
+                    f"{quoted(name)}"
                 )
                 findings.add((*renewers[member], "renews"), cause, (member,))
 
 
-def check_durations(mission: Mission, durations: Sequence[object], findings: Findings) -> None:
+def check_durations(mission: Specification, durations: Sequence[object], findings: Findings) -> None:
     """The rules on `durations`, those of every phase. One that is not yet a number counts as long enough."""
     if not mission.phases or findings.gaps.intersection(("phases", "aborts")):
         return
@@ -156,7 +176,7 @@ def check_durations(mission: Mission, durations: Sequence[object], findings: Fin
 
 
 def _ages(component: Component) -> bool:
-    if component.weibull is not None and component.weibull.shape is not FAULTY:
+    if component.life is not None and FAULTY not in component.life.numbers().values():
         return True
-    laws = _laws(component)
+    laws = (component, *component.phases.values())
     return any(value not in (None, 0, FAULTY) for law in laws for value in (law.rate, law.mtbf))

@@ -1,48 +1,39 @@
-"""Makes a mission valid and unchangeable, or says everything that is wrong with it."""
+"""Makes a model valid and unchangeable, or says everything that is wrong with it."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from phasebdd.errors import ModelError
-from phasebdd.model.mission import Mission
+from phasebdd.model.items.specification import Specification
 from phasebdd.model.numbers.resolving import resolve
-from phasebdd.model.validation.drafts import unchecked
+from phasebdd.model.validation.copying import copies_of
 from phasebdd.model.validation.fields import settle_fields
 from phasebdd.model.validation.findings import Findings
-from phasebdd.model.validation.names import check_names
+from phasebdd.model.validation.names import settle_names
 from phasebdd.model.validation.rules import check_durations, check_rules
 
 
-def settle(mission: Mission) -> None:
-    """Put a new mission's fields into their final form. Raises `ModelError` with every fault."""
-    _settle(mission, Findings(mission.origin))
+def settle(model: Specification, findings: Findings) -> None:
+    """Put a new model's fields into their final form. Raises `ModelError` with every fault."""
+    vars(model).update(settle_fields(vars(model), findings))
+    vars(model).update(settle_names(model, copies_of(model, findings), findings))
+    if findings.computed:
+        from phasebdd.model.validation.dimensions import check_dimensions
 
-
-def assemble(fields: Mapping[str, Any], findings: Findings) -> Mission:
-    """The mission with these fields. What a reader has found is reported together with the rest."""
-    mission = unchecked(Mission, {**fields, "origin": findings.origin})
-    _settle(mission, findings)
-    return mission
-
-
-def check_keys(mission: Mission) -> None:
-    """Refuse keys that do not go together, in a valid mission to which some were added."""
-    findings = Findings(mission.origin)
-    check_rules(mission, findings)
-    check_durations(mission, [phase.duration for _, phase in mission.every_phase()], findings)
+        mismatches = check_dimensions(model.parameters, findings)
+        vars(model)["warnings"] = tuple(dict.fromkeys((*model.warnings, *mismatches)))
+    check_rules(model, findings)
+    if findings:
+        check_durations(model, [phase.duration for _, phase in model.every_phase()], findings)
+    else:
+        check_durations(model, list(resolve(model, logic_only=True).durations.values()), findings)
     if findings:
         raise ModelError(findings.faults())
 
 
-def _settle(mission: Mission, findings: Findings) -> None:
-    vars(mission).update(settle_fields(vars(mission), findings))
-    check_names(mission, findings)
-    check_rules(mission, findings)
-    if findings:
-        check_durations(mission, [phase.duration for _, phase in mission.every_phase()], findings)
-    else:
-        check_durations(mission, list(resolve(mission).durations.values()), findings)
+def check_keys(model: Specification) -> None:
+    """Refuse keys that do not go together, in a valid model to which some were added."""
+    findings = Findings(model.origin)
+    check_rules(model, findings)
+    check_durations(model, [phase.duration for _, phase in model.every_phase()], findings)
     if findings:
         raise ModelError(findings.faults())

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,18 +14,17 @@ from typing import Any
 import numpy as np
 
 from phasebdd.errors import ModelError, suggestion
-from phasebdd.model.mission import KeyPath
+from phasebdd.model.declarations import Amount, KeyPath, Whole
+from phasebdd.model.numbers.arithmetic import constant_of, read_arithmetic
 from phasebdd.model.numbers.calculations import FUNCTIONS
 from phasebdd.model.numbers.distributions import KINDS, carries_unit, check_arguments
 from phasebdd.model.numbers.quantities import (
     Dimension,
     Quantity,
     called,
-    dimension_of,
     exact_share,
     parse_quantity,
 )
-from phasebdd.model.numbers.ranges import RANGES, key_of
 from phasebdd.model.numbers.values import Calculation, Distribution, Parameter
 from phasebdd.model.text.spelling import Speller
 from phasebdd.model.text.syntax import is_bare_name
@@ -31,6 +32,7 @@ from phasebdd.model.text.unwinding import Steps, unwind
 from phasebdd.model.text.wording import described, quoted, tidy
 from phasebdd.model.validation.findings import FAULTY, Findings
 
+_PLAIN_NUMBER = re.compile(r"[0-9.]+(?:[eE][+-]?[0-9]+)?(?: \w+)?")
 _NOT_FINITE = ("nan", "inf", "infinity")
 _TOLERATED_LOSS = Fraction(1, 10**12)
 _DIGITS_OF_A_FLOAT = 15
@@ -46,21 +48,41 @@ class Values:
         self._speller = Speller(parameters)
         self._dimensions: dict[str, Dimension] = {}
 
-    def settle(self, raw: object, path: KeyPath) -> Any:
-        key = key_of(path)
+    def settle(self, raw: object, form: Amount, path: KeyPath) -> Any:
+        key = form.dimension
         if type(raw) is float:
             value: Any = raw
         elif isinstance(raw, Calculation | Distribution):
             value = unwind(self._formula(raw, path, key))
         else:
-            value = self._simple(raw, path, key)
-        if key == "parameters":
+            value = self._simple(raw, path, key, is_whole=True)
+        if isinstance(value, Calculation | Parameter):
+            self._findings.computed.append((path, value, key))
+        if path[0] == "parameters":
             self._define(str(path[1]), value, path)
-        if isinstance(value, float) and (complaint := RANGES[key].complaint(value)):
+        if isinstance(value, float) and (complaint := form.complaint(value)):
             return self._findings.add(path, complaint)
         return value
 
-    def plain(self, raw: object, path: KeyPath, key: str | None) -> Any:
+    def whole(self, raw: object, form: Whole, path: KeyPath) -> Any:
+        number = self._simple(raw, path, "number")
+        if isinstance(number, Calculation | Parameter):
+            exact = constant_of(number)
+            if exact is None:
+                return self._findings.add(
+                    path, "this shapes the logic, so it is a whole number and no parameter"
+                )
+            number = float(exact)
+        if number is FAULTY:
+            return FAULTY
+        if number > form.highest:
+            cause = f"{number:,.0f} is past the limit of {form.highest:,} {form.counted}"
+            return self._findings.add(path, cause)
+        if not (number >= form.lowest and number.is_integer()):
+            return self._findings.add(path, f"must be a whole number, {form.lowest} or more, not {number:g}")
+        return int(number)
+
+    def plain(self, raw: object, path: KeyPath, key: Dimension | None) -> Any:
         """A finite float, or `FAULTY`."""
         if isinstance(raw, str | Quantity):
             try:
@@ -85,26 +107,33 @@ class Values:
             number if math.isfinite(number) else self._findings.add(path, f"{number} is not a finite number")
         )
 
-    def _simple(self, raw: object, path: KeyPath, key: str | None) -> Any:
+    def _simple(self, raw: object, path: KeyPath, key: Dimension | None, *, is_whole: bool = False) -> Any:
         if isinstance(raw, Parameter):
-            return self._reference(tidy(str(raw.name)).strip(), path, key)
+            return self._reference(tidy(str(raw.name)).strip(), path, key, is_whole)
+        if isinstance(raw, str) and not _PLAIN_NUMBER.fullmatch(raw):
+            try:
+                arithmetic = read_arithmetic(raw, self._time_unit, self._parameters)
+            except ModelError as error:
+                return FAULTY if "parameters" in self._findings.gaps else self._findings.add(path, str(error))
+            if arithmetic is not None:
+                return arithmetic
         if isinstance(raw, str) and (self._parameters or raw[:1].isalpha()):
             name = tidy(raw).strip()
             if name in self._parameters or (is_bare_name(name) and name.lower() not in _NOT_FINITE):
-                return self._reference(name, path, key)
+                return self._reference(name, path, key, is_whole)
         return self.plain(raw, path, key)
 
-    def _reference(self, name: str, path: KeyPath, key: str | None) -> Any:
+    def _reference(self, name: str, path: KeyPath, key: Dimension | None, is_whole: bool) -> Any:
         if name not in self._parameters:
             if "parameters" in self._findings.gaps or name in self._findings.excused:
                 return FAULTY
             cause = f"{quoted(name)} is neither a number nor a parameter{self._speller.hint(name)}"
             return self._findings.add(path, cause)
-        given, wanted = self._dimensions.get(name), dimension_of(key)
+        given, wanted = self._dimensions.get(name), key
         if given and wanted and given != wanted:
             cause = f"the parameter {quoted(name)} is {called(given)}, but {called(wanted)} is needed"
             return self._findings.add(path, cause)
-        if given and key == "parameters":
+        if given and key is None and path[0] == "parameters" and is_whole:
             self._dimensions[str(path[1])] = given
         return Parameter(name)
 
@@ -120,7 +149,7 @@ class Values:
         elif dimensions:
             self._dimensions[name] = dimensions.pop()
 
-    def _formula(self, raw: object, path: KeyPath, key: str | None) -> Steps[Any]:
+    def _formula(self, raw: object, path: KeyPath, key: Dimension | None) -> Steps[Any]:
         if not isinstance(raw, Calculation | Distribution):
             return self._simple(raw, path, key)
         cause = _calculation_fault(raw) if isinstance(raw, Calculation) else _distribution_fault(raw)
@@ -130,7 +159,7 @@ class Values:
         if isinstance(raw, Calculation):
             for argument in raw.arguments:
                 arguments.append((yield self._formula(argument, path, None)))
-            return Calculation(raw.function, tuple(arguments))
+            return replace(raw, arguments=tuple(arguments))
         for name, argument in dict(raw.arguments).items():
             arguments.append(
                 (name, (yield self._formula(argument, path, key if carries_unit(name) else "number")))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from phasebdd.limits import checkpoint
-from phasebdd.model.branches import expressions_of
 from phasebdd.model.expressions import Expression, names_in
+from phasebdd.model.items.compounds import expressions_of
 from phasebdd.model.mission import Mission, Network, Phase
 from phasebdd.model.text.wording import listed
 from phasebdd.report.drawing.block_diagram import block_diagram

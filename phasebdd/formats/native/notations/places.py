@@ -10,8 +10,9 @@ from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from phasebdd.errors import Fault, Location, ModelError
-from phasebdd.formats.native.keys import LONG_FORMS, MAX_NESTING
-from phasebdd.model.mission import KeyPath
+from phasebdd.formats.native.keys import MAX_NESTING
+from phasebdd.model.declarations import ByName, KeyPath, fields_of
+from phasebdd.model.items.specification import Specification
 from phasebdd.model.text.wording import quoted, tidy
 
 TOO_DEEP = f"lists and mappings nest deeper than the limit of {MAX_NESTING}"
@@ -54,7 +55,8 @@ class Source:
         return Location(self.file, self.line_at(found.key))
 
     def _in_long_form(self, path: KeyPath, *keys: str | int) -> Place | None:
-        holder = LONG_FORMS.get(str(path[0])) if len(path) == 2 else None
+        section = fields_of(Specification).get(str(path[0])) if len(path) == 2 else None
+        holder = section.form.holder if section and isinstance(section.form, ByName) else None
         return None if holder is None else self._places.get((*path, holder, *keys))
 
     def _inside(self, place: Place, key: str | int) -> int:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from phasebdd.errors import Fault, ModelError
 from phasebdd.formats.native.keys import MAX_NESTING
 from phasebdd.formats.native.notations.places import TOO_DEEP, Place, Source, comma_hint
-from phasebdd.model.mission import KeyPath
+from phasebdd.model.declarations import KeyPath
 
 _STRING = "|".join(
     (

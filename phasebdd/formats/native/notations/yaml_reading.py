@@ -11,7 +11,7 @@ from phasebdd.errors import Fault, ModelError
 from phasebdd.formats.native.keys import MAX_NESTING
 from phasebdd.formats.native.notations.places import TOO_DEEP, Place, Source
 from phasebdd.limits import checkpoint
-from phasebdd.model.mission import KeyPath
+from phasebdd.model.declarations import KeyPath
 from phasebdd.model.text.syntax import format_name
 from phasebdd.model.text.wording import quoted
 
