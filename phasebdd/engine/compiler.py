@@ -1,4 +1,4 @@
-"""From a Boolean graph to a flat diagram: simplify, cut at the modules, build each piece, and join them."""
+"""From a Boolean graph to a flat diagram: simplify, cut at the modules, build each module, and join them."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from phasebdd.engine.effort import charge
 from phasebdd.engine.graph import AND, FALSE, TRUE, XOR, Graph
 from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.engine.kernels.supervision import Supervisor
+from phasebdd.engine.module_graphs import ModuleCutter
 from phasebdd.engine.modules import VariableGroups, isolate_modules
-from phasebdd.engine.ordering.orders import pivot_order, with_whole_bands
-from phasebdd.engine.pieces import Cutter
+from phasebdd.engine.ordering.orders import pivot_order, with_whole_groups
 from phasebdd.engine.simplify import simplify
 from phasebdd.limits import checkpoint
 
@@ -33,20 +33,20 @@ def compile_diagram(
 ) -> Diagram:
     """The diagram of these roots. The graph is left as it is.
 
-    `bands` lists variable numbers that belong together, in their order; a band stays inside one piece.
-    `other_orders` are orders of all the variable numbers, to be raced beside the engine's own. They may
-    part bands, unless `keep_bands` is set: then each band stays adjacent and in its order.
-    A `whole` graph is built as it stands, with no rewrites and no search for modules.
+    `variable_groups` lists variable numbers that belong together, in their order; a group stays inside one
+    module. `other_orders` are orders of all the variable numbers, to be raced beside the engine's own. They
+    may part groups, unless `keep_groups` is set: then each group stays adjacent and in its order. A `whole`
+    graph is built as it stands, with no rewrites and no search for modules.
     """
     supervisor = Supervisor(choose_kernel(kernel))
     variable_groups = variable_groups or ()
-    orders = [with_whole_bands(order, variable_groups) if keep_groups else order for order in other_orders]
+    orders = [with_whole_groups(order, variable_groups) if keep_groups else order for order in other_orders]
     if (tested := pivot_order(graph, roots)) is not None:
-        orders.insert(0, with_whole_bands(tested, variable_groups))
+        orders.insert(0, with_whole_groups(tested, variable_groups))
     modules: set[int] = set()
     if not whole:
         graph, roots, modules = isolate_modules(*simplify(graph, roots, variable_groups), variable_groups)
-    compilation = _Compilation(graph, Cutter(graph, modules, variable_groups, orders), supervisor)
+    compilation = _Compilation(graph, ModuleCutter(graph, modules, variable_groups, orders), supervisor)
     for module in sorted(modules):
         checkpoint()
         compilation.add_module(module)
@@ -54,7 +54,7 @@ def compile_diagram(
 
 
 class _Compilation:
-    def __init__(self, graph: Graph, cutter: Cutter, supervisor: Supervisor) -> None:
+    def __init__(self, graph: Graph, cutter: ModuleCutter, supervisor: Supervisor) -> None:
         self._graph = graph
         self._cutter = cutter
         self._supervisor = supervisor
@@ -80,16 +80,16 @@ class _Compilation:
         return self._assembly.finish(self._supervisor.choice.name, placed)
 
     def _independent(self, literals: Sequence[int]) -> list[Placed] | None:
-        """The literals in the diagram, if each is a module or a variable that is alone in its band."""
-        placed, banded = self._placed, self._cutter.band_places
-        if all(literal >> 1 in placed and literal >> 1 not in banded for literal in literals):
+        """The literals in the diagram, if each is a module or a variable that is alone in its group."""
+        placed, grouped = self._placed, self._cutter.group_places
+        if all(literal >> 1 in placed and literal >> 1 not in grouped for literal in literals):
             return [placed[literal >> 1].negated_if(literal & 1) for literal in literals]
         return None
 
-    def _build(self, roots: Sequence[int], module: int | None = None) -> list[Placed]:
-        piece = self._cutter.cut(roots, module, self._constants)
-        charge(_EFFORT_PER_GATE * len(piece.kinds))
-        exported, order = race(piece, self._supervisor)
+    def _build(self, roots: Sequence[int], top: int | None = None) -> list[Placed]:
+        module = self._cutter.cut(roots, top, self._constants)
+        charge(_EFFORT_PER_GATE * len(module.kinds))
+        exported, order = race(module, self._supervisor)
         # No node tests the level of a constant.
-        tests = [self._placed.get(piece.leaves[number], Placed(FALSE, 0)) for number in order]
-        return self._assembly.add_piece(exported, tests)
+        tests = [self._placed.get(module.leaves[number], Placed(FALSE, 0)) for number in order]
+        return self._assembly.add_module(exported, tests)

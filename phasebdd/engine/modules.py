@@ -1,6 +1,6 @@
 """Modules: gates that share nothing with the rest of the graph, and so can be solved alone.
 
-Read as an undirected graph, with the roots tied to a top and each band merged into one vertex, a module
+Read as an undirected graph, with the roots tied to a top and each group merged into one vertex, a module
 is a gate whose removal cuts all its operands off from the top. One depth-first search finds all such
 cuts. It finds Dutuit and Rauzy's modules, and also each group of a gate's operands that could form one.
 """
@@ -24,7 +24,7 @@ def isolate_modules(
     """An equal graph, its roots, and the gates (as nodes) that are modules across all the roots.
 
     Variables keep their numbers. Operands of an `and` or `xor` that can form a module are gathered
-    under a gate of their own. A module holds every variable that the roots read of each of its bands.
+    under a gate of their own. A module holds every variable that the roots read of each of its groups.
     A graph without modules is handed back as it is.
     """
     cone = graph.cone(roots)
@@ -82,9 +82,9 @@ class _Cuts:
     ) -> None:
         self._operands = graph.operands
         self._vertex = vertex = list(range(len(graph)))
-        for variable_group in variable_groups:
-            for number in variable_group:
-                vertex[graph.variables[number] >> 1] = graph.variables[variable_group[0]] >> 1
+        for group in variable_groups:
+            for number in group:
+                vertex[graph.variables[number] >> 1] = graph.variables[group[0]] >> 1
         neighbours: list[list[int]] = [[] for _ in vertex]
         for node in (0, *cone):
             for literal in graph.operands[node] if node else roots:

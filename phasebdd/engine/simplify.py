@@ -28,14 +28,14 @@ def simplify(
     """An equal graph over the same variable numbers, and its roots. The given graph is left alone.
 
     Most rewrites serve to uncover modules. They are left out where that is hopeless: in a graph that is
-    mostly pivots, and in one whose variables mostly stand in bands.
+    mostly pivots, and in one whose variables mostly stand in variable groups.
     """
     if 2 * graph.kinds.count(PIVOT) > len(graph):
         return graph, list(roots)
     cone = merge_nested(Cone(graph.copy(), roots))
-    banded = sum(len(variable_group) for variable_group in variable_groups or () if len(variable_group) > 1)
+    grouped = sum(len(group) for group in variable_groups or () if len(group) > 1)
     for _ in range(
-        _MOST_ROUNDS if 2 * banded <= len(graph.variables) and len(cone.gates) > _FEW_GATES else 0
+        _MOST_ROUNDS if 2 * grouped <= len(graph.variables) and len(cone.gates) > _FEW_GATES else 0
     ):
         before = cone.uses.total()
         cone = merge_nested(gather_companions(merge_nested(factor_common(propagate_facts(cone)))))

@@ -8,7 +8,7 @@ import pytest
 from phasebdd.engine.bounds import bounding
 from phasebdd.engine.bounds import search as bounding_search
 from phasebdd.engine.bounds.bounding import Bounder
-from phasebdd.engine.bounds.circuit import Circuit
+from phasebdd.engine.bounds.normal_form import NormalForm
 from phasebdd.engine.bounds.ranges import root_ranges
 from phasebdd.engine.bounds.relaxations import Ladder
 from phasebdd.engine.bounds.samples import Survey
@@ -57,7 +57,7 @@ def assert_encloses(bounds, exact):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_circuit_equals_its_graph_and_each_rung_implies_the_next(seed):
     graph, (root, *_), _ = random_case(seed, most_gates=30)
-    circuit = Circuit.of(graph, root, {})
+    circuit = NormalForm.of(graph, root, {})
     ladder = Ladder(circuit, Survey(circuit, np.hstack(chances(graph, seed)), 4))
     while ladder.lengthen(0.2):
         pass
@@ -73,7 +73,7 @@ def test_the_ladder_gives_up_the_edge_that_matters_least():
         (graph.all_of((rare, likely)), graph.all_of((rare, other)), graph.all_of((likely, last)))
     )
     p = np.array([[1e-6], [0.5], [0.3], [1e-3]])
-    circuit = Circuit.of(graph, root, {})
+    circuit = NormalForm.of(graph, root, {})
     ladder = Ladder(circuit, Survey(circuit, np.hstack((p, 1 - p)), 64))
     ladder.lengthen(0.01)
     exact, bound = (enumerated(rung.graph, [rung.root], p, 1 - p)[0, 0] for rung in ladder.rungs)
@@ -85,7 +85,7 @@ def test_a_survey_finds_an_outcome_too_rare_for_plain_sampling():
     needed, *votes = (graph.variable() for _ in range(5))
     root = graph.all_of((needed, graph.at_least(2, votes)))
     p = np.full((5, 1), 1e-5)
-    survey = Survey(Circuit.of(graph, root ^ 1, {}), np.hstack((p, 1 - p)), 256)
+    survey = Survey(NormalForm.of(graph, root ^ 1, {}), np.hstack((p, 1 - p)), 256)
     assert survey.estimate == pytest.approx(6e-15, rel=0.2, abs=0)
     assert survey.causes[needed] == pytest.approx(1)
 

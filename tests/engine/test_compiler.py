@@ -65,25 +65,25 @@ def test_the_layout_is_as_promised(case):
         other_orders=[shuffled],
         keep_groups=True,
     )
-    first, piece, level = diagram.first_node, diagram.piece, diagram.level
+    first, module, level = diagram.first_node, diagram.module, diagram.level
     assert (diagram.steps[0], diagram.steps[-1]) == (0, diagram.nodes)
-    assert all(root <= TRUE or (root >= first and piece[(root - first) // 2] == 0) for root in diagram.roots)
+    assert all(root <= TRUE or (root >= first and module[(root - first) // 2] == 0) for root in diagram.roots)
     for start, stop in pairwise(diagram.steps):
         for node in range(start, stop):
             test, high, low = diagram.test[node], diagram.high[node], diagram.low[node]
             assert max(test, high, low) < first + 2 * start
             assert test > TRUE
             assert high != low
-            assert piece[(test - first) // 2] != piece[node] if test >= first else test % 2 == 0
+            assert module[(test - first) // 2] != module[node] if test >= first else test % 2 == 0
             for child in [(literal - first) // 2 for literal in (high, low) if literal > TRUE]:
                 assert child >= 0
-                assert piece[child] == piece[node]
+                assert module[child] == module[node]
                 assert level[child] > level[node]
-    places = sorted(set(zip(piece.tolist(), level.tolist(), (diagram.test // 2).tolist(), strict=True)))
+    places = sorted(set(zip(module.tolist(), level.tolist(), (diagram.test // 2).tolist(), strict=True)))
     tests = [test for _, _, test in places]
     assert len(tests) == len(set(tests)) == len({place[:2] for place in places})
-    for variable_group in case.variable_groups:
-        found = [tests.index(number + 1) for number in variable_group if number + 1 in tests]
+    for group in case.variable_groups:
+        found = [tests.index(number + 1) for number in group if number + 1 in tests]
         assert all(later == earlier + 1 for earlier, later in pairwise(found))
         assert len({places[index][0] for index in found}) <= 1
 
@@ -148,7 +148,7 @@ def test_a_long_chain_of_nested_gates():
 
 
 def two_deep_chains(levels):
-    """A conjunction that recurses through every level, since one band fixes the order."""
+    """A conjunction that recurses through every level, since one variable group fixes the order."""
     graph, variables = with_variables(levels)
     even, odd = graph.all_of(variables[0::2]), graph.all_of(variables[1::2])
     return graph, [even, odd, graph.all_of([even, odd])], [range(levels)]

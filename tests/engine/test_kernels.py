@@ -42,7 +42,7 @@ def all_functions(kernel, variables):
     functions = [kernel.true ^ 1, kernel.true]
     for level in range(variables):
         test = kernel.variable(level)
-        functions = [kernel.choose(test, high, low) for high in functions for low in functions]
+        functions = [kernel.ite(test, high, low) for high in functions for low in functions]
     return functions
 
 
@@ -56,9 +56,9 @@ def test_every_operation_on_every_function_of_two_variables(kernel):
     functions = all_functions(kernel, 2)
     pairs = list(itertools.product(range(16), repeat=2))
     triples = list(itertools.product(range(16), repeat=3))
-    results = [kernel.conjoin(functions[a], functions[b] ^ 1) for a, b in pairs]
-    results += [kernel.differ(functions[a], functions[b]) for a, b in pairs]
-    results += [kernel.choose(functions[a], functions[b], functions[c]) for a, b, c in triples]
+    results = [kernel.and_(functions[a], functions[b] ^ 1) for a, b in pairs]
+    results += [kernel.xor(functions[a], functions[b]) for a, b in pairs]
+    results += [kernel.ite(functions[a], functions[b], functions[c]) for a, b, c in triples]
     expected = (
         [a & ~b for a, b in pairs] + [a ^ b for a, b in pairs] + [a & b | ~a & c for a, b, c in triples]
     )
@@ -67,7 +67,7 @@ def test_every_operation_on_every_function_of_two_variables(kernel):
 
 def test_a_function_outlives_the_release_of_its_operands_and_of_its_twin(kernel):
     a, b = kernel.variable(0), kernel.variable(1)
-    first, second = kernel.conjoin(a, b), kernel.conjoin(b, a)
+    first, second = kernel.and_(a, b), kernel.and_(b, a)
     for function in (a, b, first):
         kernel.release(function)
     assert tables_of(kernel.export([second]), 2) == [0b1000]
@@ -82,8 +82,8 @@ def interleaved_pairs(kernel, pairs):
     """Two functions of few nodes, whose conjunction has about 2 ** pairs."""
     halves = [kernel.true, kernel.true]
     for pair in range(pairs):
-        either = kernel.conjoin(kernel.variable(pair), kernel.variable(pairs + pair)) ^ 1
-        halves[pair % 2] = kernel.conjoin(halves[pair % 2], either)
+        either = kernel.and_(kernel.variable(pair), kernel.variable(pairs + pair)) ^ 1
+        halves[pair % 2] = kernel.and_(halves[pair % 2], either)
     return halves
 
 
@@ -93,9 +93,9 @@ def test_cudd_stops_inside_an_operation_and_can_go_on():
     halves = interleaved_pairs(kernel, 14)
     kernel.allowance = kernel.spent + 1000
     with pytest.raises(OverBudget):
-        kernel.conjoin(*halves)
+        kernel.and_(*halves)
     kernel.allowance = 10**6
-    exported = kernel.export([kernel.conjoin(*halves)])
+    exported = kernel.export([kernel.and_(*halves)])
     kernel.close()
     assert np.bincount(exported.level)[:14].tolist() == [2**level for level in range(14)]
 
@@ -106,7 +106,7 @@ def test_cudd_can_be_interrupted_inside_an_operation():
     halves = interleaved_pairs(kernel, 20)
     kernel.interrupt()
     with pytest.raises(OverBudget):
-        kernel.conjoin(*halves)
+        kernel.and_(*halves)
     kernel.close()
 
 
@@ -114,5 +114,5 @@ def test_oxidd_says_when_it_is_full():
     kernel = choose_kernel(kernel_or_skip("oxidd")).open(28, 2000)
     halves = interleaved_pairs(kernel, 14)
     with pytest.raises(OutOfRoom):
-        kernel.conjoin(*halves)
+        kernel.and_(*halves)
     kernel.close()

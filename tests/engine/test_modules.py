@@ -1,4 +1,4 @@
-"""Modules are independent, hold whole bands, and are all found."""
+"""Modules are independent, hold whole variable groups, and are all found."""
 
 import numpy as np
 from hypothesis import given, settings
@@ -9,7 +9,7 @@ from tests.engine.graphs import cases, truth_tables
 
 
 def is_module(graph, roots, variable_groups, gate):
-    """By definition: nothing under the gate, nor of the same band, is reached without passing it."""
+    """By definition: nothing under the gate, nor of the same variable group, is reached without passing it."""
     outside, pending = set(), [root >> 1 for root in roots]
     while pending:
         node = pending.pop()
@@ -17,8 +17,8 @@ def is_module(graph, roots, variable_groups, gate):
             outside.add(node)
             pending += [literal >> 1 for literal in graph.operands[node]]
     inside = set(graph.cone([2 * gate]))
-    for variable_group in variable_groups:
-        members = {graph.variables[number] >> 1 for number in variable_group}
+    for group in variable_groups:
+        members = {graph.variables[number] >> 1 for number in group}
         inside |= members if members & inside else set()
     return not inside & outside
 

@@ -10,10 +10,10 @@ from phasebdd.engine.bdd import race
 from phasebdd.engine.bdd.building import Build
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.graph import FALSE, TRUE, Graph
-from phasebdd.engine.ordering.dependency_graph import Outline
-from phasebdd.engine.ordering.orders import Entry, entries, pivot_order, with_whole_bands
+from phasebdd.engine.module_graphs import ModuleCutter
+from phasebdd.engine.ordering.dependency_graph import DependencyGraph
+from phasebdd.engine.ordering.orders import Entry, entries, pivot_order, with_whole_groups
 from phasebdd.engine.ordering.weighting import Split, weighted_orders
-from phasebdd.engine.pieces import Cutter
 from phasebdd.limits import limited
 from tests.engine.graphs import cases
 
@@ -29,26 +29,25 @@ def nodes_of(graph, roots, **options):
 
 
 @given(cases(most_gates=30))
-def test_every_candidate_holds_each_variable_once_with_the_bands_whole(case):
-    piece = Cutter(case.graph, set(), case.variable_groups, ()).cut([*case.roots, case.graph.variables[0]])
-    for order in (order for entry in entries(piece) for order in entry.orders()):
-        assert sorted(order) == list(range(len(piece.leaves)))
-        assert all(
-            order[order.index(variable_group[0]) :][: len(variable_group)] == variable_group
-            for variable_group in piece.variable_groups
-        )
+def test_every_candidate_holds_each_variable_once_with_the_groups_whole(case):
+    module = ModuleCutter(case.graph, set(), case.variable_groups, ()).cut(
+        [*case.roots, case.graph.variables[0]]
+    )
+    for order in (order for entry in entries(module) for order in entry.orders()):
+        assert sorted(order) == list(range(len(module.leaves)))
+        assert all(order[order.index(group[0]) :][: len(group)] == group for group in module.variable_groups)
 
 
-def test_bands_are_made_whole_where_they_first_appear():
-    assert with_whole_bands([4, 1, 3, 0, 2], [[0, 1], [2, 3]]) == [4, 0, 1, 2, 3]
+def test_groups_are_made_whole_where_they_first_appear():
+    assert with_whole_groups([4, 1, 3, 0, 2], [[0, 1], [2, 3]]) == [4, 0, 1, 2, 3]
 
 
 def test_weights_place_the_shared_variable_first_and_then_finish_each_gate():
     graph = Graph()
     a, c, b, d, shared = (graph.variable() for _ in range(5))
     top = graph.any_of([graph.all_of([a, b, shared]), graph.all_of([c, d, shared])])
-    outline = Outline(Cutter(graph, set(), (), ()).cut([top]))
-    assert weighted_orders(outline, [Split(0, 2)]) == [[4, 0, 2, 1, 3]]
+    dependencies = DependencyGraph(ModuleCutter(graph, set(), (), ()).cut([top]))
+    assert weighted_orders(dependencies, [Split(0, 2)]) == [[4, 0, 2, 1, 3]]
 
 
 def test_pairs_on_shared_buses_stay_linear():
@@ -76,7 +75,7 @@ def test_a_bad_order_that_joins_late_costs_little(monkeypatch):
     roots = [graph.all_of(pairs), *(graph.at_least(n, pairs[: 100 - n]) for n in range(20, 50))]
     bad, good = list(range(200)), [number for n in range(100) for number in (n, n + 100)]
     late = [Entry(0, lambda: [good]), Entry(500_000, lambda: [bad])]
-    monkeypatch.setattr(race, "entries", lambda piece: late)
+    monkeypatch.setattr(race, "entries", lambda module: late)
     allowances = {}
     advance = Build.advance
 
@@ -110,15 +109,15 @@ def test_pivots_are_built_in_the_order_of_their_tests(minimum):
     assert nodes_of(graph, reached[-1:]) <= minimum * (41 - minimum) + 1
 
 
-def test_bands_that_a_light_gate_joins_stay_together_below_the_hub():
+def test_groups_that_a_light_gate_joins_stay_together_below_the_hub():
     graph = Graph()
     variable_groups = [[graph.variable(), graph.variable()] for _ in range(13)]
-    hub, *members = (graph.all_of(variable_group) for variable_group in variable_groups)
+    hub, *members = (graph.all_of(group) for group in variable_groups)
     strings = [graph.all_of((hub, member)) for member in members]
     pairs = [graph.any_of((strings[left], strings[left + 6])) for left in range(6)]
     roots = [graph.at_least(2, strings), graph.all_of(pairs)]
-    piece = Cutter(graph, set(), [[2 * n, 2 * n + 1] for n in range(13)], ()).cut(roots)
-    units = [number // 2 for number in next(iter(entries(piece)[0].orders()))[::2]]
+    module = ModuleCutter(graph, set(), [[2 * n, 2 * n + 1] for n in range(13)], ()).cut(roots)
+    units = [number // 2 for number in next(iter(entries(module)[0].orders()))[::2]]
     assert sorted(units) == list(range(13))
     assert units[0] == 0
     assert all(abs(units.index(left) - units.index(left + 6)) == 1 for left in range(1, 7))
@@ -142,7 +141,7 @@ def test_stages_stay_whole_whatever_their_numbers_and_side_gates(seed):
         )
         spared.append(graph.any_of((tie, spare)))
     roots = [upper, lower, graph.all_of(spared)]
-    piece = Cutter(graph, set(), [[2 * n, 2 * n + 1] for n in range(100)], ()).cut(roots)
-    order = [number // 2 for number in next(iter(entries(piece)[0].orders()))[::2]]
+    module = ModuleCutter(graph, set(), [[2 * n, 2 * n + 1] for n in range(100)], ()).cut(roots)
+    order = [number // 2 for number in next(iter(entries(module)[0].orders()))[::2]]
     for stage, start in zip(reversed(stages), range(0, 100, 5), strict=True):
         assert all(abs(order.index(unit) - start - 2) <= 5 for unit in stage)

@@ -1,4 +1,4 @@
-"""Joins the pieces' BDDs into one flat diagram, and writes those that need no kernel."""
+"""Joins the modules' BDDs into one flat diagram, and writes those that need no kernel."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from phasebdd.engine.kernels.interface import Exported
 from phasebdd.limits import checkpoint
 
 _LONGEST_CHAIN = 8
-"""A wider gate becomes a tree of pieces, so that a traversal takes few steps."""
+"""A wider gate becomes a tree of modules, so that a traversal takes few steps."""
 _FEW_NODES = 100
 """Up to here plain Python is faster than NumPy."""
-_ROWS = ("test", "high", "low", "piece", "level", "step")
+_ROWS = ("test", "high", "low", "module", "level", "step")
 
 
 class Placed(NamedTuple):
@@ -30,13 +30,13 @@ class Placed(NamedTuple):
 
 
 class Assembly:
-    """Takes each piece after the modules that it tests, and last of all the piece with the roots."""
+    """Takes each module after the modules that it tests, and last of all the module with the roots."""
 
     def __init__(self, variables: int) -> None:
         self._variables = variables
         self._first_node = 2 + 2 * variables
         self._next_literal = self._first_node
-        self._pieces = 0
+        self._modules = 0
         self._rows: dict[str, list[Indices]] = {name: [] for name in _ROWS}
         """Six numbers for each node, with each row in blocks."""
         self._loose: list[int] = []
@@ -49,9 +49,9 @@ class Assembly:
             operands = [self._add_chain(kind, operands[start : start + _LONGEST_CHAIN]) for start in starts]
         return self._add_chain(kind, operands)
 
-    def add_piece(self, exported: Exported, tests: Sequence[Placed]) -> list[Placed]:
+    def add_module(self, exported: Exported, tests: Sequence[Placed]) -> list[Placed]:
         """The roots of BDDs whose levels test these literals. It takes over the exported arrays."""
-        self._pieces += 1
+        self._modules += 1
         steps = [0] * len(tests)
         step = 0
         for level in reversed(range(len(tests))):
@@ -67,8 +67,8 @@ class Assembly:
         return [Placed(root + shift * (root > TRUE), step) for root in exported.roots.tolist()]
 
     def add_roots(self, roots: Sequence[Placed]) -> list[Placed]:
-        """A piece that only passes on independent or equal literals, and constants."""
-        self._pieces += 1
+        """A module that only passes on independent or equal literals, and constants."""
+        self._modules += 1
         nodes = {FALSE: FALSE}
         for literal, step in roots:
             if literal & ~1 not in nodes:
@@ -78,7 +78,7 @@ class Assembly:
         return [Placed(nodes[literal & ~1] ^ (literal & 1), step + 1) for literal, step in roots]
 
     def finish(self, kernel: str, roots: Sequence[Placed]) -> Diagram:
-        """The diagram, with its nodes sorted by step and the last piece numbered 0."""
+        """The diagram, with its nodes sorted by step and the last module numbered 0."""
         self._close_loose()
         order, counts = _order_and_counts(self._pop_row("step"))
         renamed = np.arange(self._next_literal)
@@ -91,7 +91,7 @@ class Assembly:
             test=renamed[self._pop_row("test")[order]],
             high=renamed[self._pop_row("high")[order]],
             low=renamed[self._pop_row("low")[order]],
-            piece=self._pieces - self._pop_row("piece")[order],
+            module=self._modules - self._pop_row("module")[order],
             level=self._pop_row("level")[order],
             steps=np.concatenate(([0], counts[counts > 0].cumsum())),
             roots=renamed[[root.literal for root in roots]],
@@ -106,7 +106,7 @@ class Assembly:
     def _add_chain(self, kind: int, operands: list[Placed]) -> Placed:
         if len(operands) == 1:
             return operands[0]
-        self._pieces += 1
+        self._modules += 1
         below, step = TRUE if kind == AND else FALSE, 0
         # The operand that is ready last goes on top, where the others need not wait for it.
         for depth, operand in enumerate(sorted(operands, key=lambda operand: operand.step), 1):
@@ -120,15 +120,15 @@ class Assembly:
     def _add_node(self, test: int, high: int, low: int, level: int, step: int) -> None:
         if test & 1 and test < self._first_node:
             test, high, low = test ^ 1, low, high
-        self._loose += (test, high, low, self._pieces, level, step)
+        self._loose += (test, high, low, self._modules, level, step)
 
     def _add_block(self, exported: Exported, tests: Indices, steps: Indices, shift: int) -> None:
         self._close_loose()
         level, high, low, _ = exported
         for children in (high, low):
             np.add(children, shift, out=children, where=children > TRUE)
-        piece = np.broadcast_to(np.intp(self._pieces), len(level))
-        self._extend_rows((tests[level], high, low, piece, level, steps[level]))
+        module = np.broadcast_to(np.intp(self._modules), len(level))
+        self._extend_rows((tests[level], high, low, module, level, steps[level]))
         checkpoint()
 
     def _close_loose(self) -> None:

@@ -1,4 +1,4 @@
-"""Builds a piece's BDDs in one order, gate by gate. A build can stop at a budget and go on later."""
+"""Builds a module's BDDs in one order, gate by gate. A build can stop at a budget and go on later."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TypeAlias
 from phasebdd.engine.effort import charge
 from phasebdd.engine.graph import AND, PIVOT, VOTE
 from phasebdd.engine.kernels.interface import Kernel, OverBudget
-from phasebdd.engine.pieces import Piece
+from phasebdd.engine.module_graphs import ModuleGraph
 
 Paused: TypeAlias = Generator[None, None, int]
 """Work that yields whenever the kernel's allowance is used up, and returns a function of its own."""
@@ -20,9 +20,9 @@ OPERATION_COST = 25
 
 
 class Build:
-    """One piece, one order of its variables, one manager."""
+    """One module, one order of its variables, one manager."""
 
-    def __init__(self, piece: Piece, order: list[int], kernel: Kernel) -> None:
+    def __init__(self, module: ModuleGraph, order: list[int], kernel: Kernel) -> None:
         self.order = order
         self.kernel = kernel
         self.roots: list[int] = []
@@ -30,7 +30,7 @@ class Build:
         self.gates_done = 0
         self.costs: list[int] = []
         """What the kernel had spent when each operation ended."""
-        self._piece = piece
+        self._module = module
         self._functions = {0: kernel.true ^ 1}
         """The function of each node that has been built and will be read again."""
         self._work = self._run()
@@ -52,40 +52,38 @@ class Build:
         self._work.close()
 
     def _run(self) -> Generator[None, None, None]:
-        piece, kernel, functions = self._piece, self.kernel, self._functions
-        tops, bottoms = [0] * len(piece.kinds), [0] * len(piece.kinds)
+        module, kernel, functions = self._module, self.kernel, self._functions
+        tops, bottoms = [0] * len(module.kinds), [0] * len(module.kinds)
         for level, number in enumerate(self.order):
             tops[number + 1] = bottoms[number + 1] = level
             functions[number + 1] = kernel.variable(level)
-        for number, constant in piece.constants.items():
+        for number, constant in module.constants.items():
             # An operation gives a handle of its own, which can be released like any other.
-            functions[number + 1] = yield from self._apply(
-                kernel.conjoin, kernel.true, functions[0] ^ constant
-            )
-        for gate in range(len(self.order) + 1, len(piece.kinds)):
-            operands = piece.operands[gate]
+            functions[number + 1] = yield from self._apply(kernel.and_, kernel.true, functions[0] ^ constant)
+        for gate in range(len(self.order) + 1, len(module.kinds)):
+            operands = module.operands[gate]
             nodes = {literal >> 1 for literal in operands}
             tops[gate] = min([tops[node] for node in nodes])
             bottoms[gate] = max([bottoms[node] for node in nodes])
-            if len(operands) > 2 and piece.kinds[gate] != PIVOT:
+            if len(operands) > 2 and module.kinds[gate] != PIVOT:
                 # From the bottom up, each operand is put on top of the result, which is not walked again.
                 operands = tuple(sorted(operands, key=lambda x: (-tops[x >> 1], -bottoms[x >> 1])))
             if gate not in functions:
                 yield from self._build_gate(gate, [functions[x >> 1] ^ (x & 1) for x in operands])
             for node in nodes:
-                if piece.last_readers[node] == gate:
+                if module.last_readers[node] == gate:
                     kernel.release(functions.pop(node))
             self.gates_done += 1
-        self.roots = [functions[root >> 1] ^ (root & 1) for root in piece.roots]
+        self.roots = [functions[root >> 1] ^ (root & 1) for root in module.roots]
 
     def _build_gate(self, gate: int, inputs: list[int]) -> Generator[None, None, None]:
-        kind, kernel = self._piece.kinds[gate], self.kernel
+        kind, kernel = self._module.kinds[gate], self.kernel
         if kind == PIVOT:
-            self._functions[gate] = yield from self._apply(kernel.choose, *inputs)
+            self._functions[gate] = yield from self._apply(kernel.ite, *inputs)
         elif kind == VOTE:
-            yield from self._count(self._piece.votes[gate], inputs)
+            yield from self._count(self._module.votes[gate], inputs)
         else:
-            operation = kernel.conjoin if kind == AND else kernel.differ
+            operation = kernel.and_ if kind == AND else kernel.xor
             self._functions[gate] = yield from self._fold(operation, inputs)
 
     def _fold(self, operation: Callable[[int, int], int], inputs: list[int]) -> Paused:
@@ -119,7 +117,7 @@ class Build:
                 counts = range(max(count + 1, minimum - len(inputs) + taken), min(minimum, taken) + 1)
                 for count in counts:
                     high, low = before.get(count - 1, kernel.true), before.get(count, kernel.true ^ 1)
-                    reached[count] = yield from self._apply(kernel.choose, function, high, low)
+                    reached[count] = yield from self._apply(kernel.ite, function, high, low)
             for stale in before.values():
                 kernel.release(stale)
         self._functions.update((gate, reached[minimum]) for minimum, gate in votes.items())

@@ -1,7 +1,7 @@
-"""What a weighted sum of roots becomes when all of one band is true or false: every band from one sweep.
+"""What a weighted sum of roots becomes when all of one group of variables is true or false.
 
-A path through a piece either enters a band's levels or passes them by. Forcing the band changes only where
-the paths that enter come out, so the flow into each node, found once from the roots down, serves all bands.
+A path through a module either enters a group's levels or passes them by. Forcing the group changes only where
+the paths that enter come out, so the flow into each node, found once from the roots down, serves all groups.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ _LEAST_SIGNAL_TO_NOISE = 10.0
 
 @dataclass(frozen=True)
 class Conditioned:
-    """The sum as it is, and by band. No difference is taken from the sums; one lost in rounding is 0."""
+    """The sum as it is, and by group. No difference is taken from the sums; one lost in rounding is 0."""
 
     total: float
     if_true: Table
@@ -38,37 +38,35 @@ class Conditioned:
 def condition(
     diagram: Diagram, p: Table, q: Table, weights: Table, variable_groups: VariableGroups
 ) -> Conditioned:
-    """`p` and `q` have one column, `weights` an entry for each root. The diagram has kept its bands."""
+    """`p` and `q` have one column, `weights` an entry for each root. The diagram has kept its groups."""
     values = literal_values(diagram, p, q)[:, 0]
     total = float(weights @ values[diagram.roots])
     if_true, if_false = np.full((2, len(variable_groups)), total)
     swing, excess = np.zeros((2, len(variable_groups)))
     if diagram.nodes:
         sweep = _Sweep(diagram, values, weights, variable_groups)
-        read = sweep.slots.variable_group >= 0
-        variable_group = sweep.slots.variable_group[read]
-        if_true[variable_group], if_false[variable_group], swing[variable_group], excess[variable_group] = (
-            sweep.by_slot()[:, read]
-        )
+        read = sweep.slots.group >= 0
+        group = sweep.slots.group[read]
+        if_true[group], if_false[group], swing[group], excess[group] = sweep.by_slot()[:, read]
     return Conditioned(total, if_true, if_false, swing + 0.0, excess + 0.0)
 
 
 class _Slots:
-    """The levels of one band in a piece, or the level of one module, numbered from the top down."""
+    """The levels of one group in a module, or the level of one module, numbered from the top down."""
 
     def __init__(self, diagram: Diagram, variable_groups: VariableGroups) -> None:
-        band_of = np.full(diagram.first_node // 2 + diagram.nodes, -1)
-        for number, variable_group in enumerate(variable_groups):
-            band_of[np.asarray(variable_group, dtype=np.intp) + 1] = number
-        places = diagram.piece * (diagram.level.max() + 1) + diagram.level
+        group_of = np.full(diagram.first_node // 2 + diagram.nodes, -1)
+        for number, group in enumerate(variable_groups):
+            group_of[np.asarray(group, dtype=np.intp) + 1] = number
+        places = diagram.module * (diagram.level.max() + 1) + diagram.level
         _, sample, place = np.unique(places, return_index=True, return_inverse=True)
-        band_at = band_of[diagram.test[sample] >> 1]
-        opens = np.concatenate([[True], (band_at[1:] != band_at[:-1]) | (band_at[1:] < 0)])
+        group_at = group_of[diagram.test[sample] >> 1]
+        opens = np.concatenate([[True], (group_at[1:] != group_at[:-1]) | (group_at[1:] < 0)])
         self.of_node: Indices = (np.cumsum(opens) - 1)[place]
-        self.variable_group: Indices = band_at[opens]
-        self.piece: Indices = diagram.piece[sample[opens]]
+        self.group: Indices = group_at[opens]
+        self.module: Indices = diagram.module[sample[opens]]
         self.test: Indices = diagram.test[sample[opens]] & ~1
-        self.count = len(self.variable_group)
+        self.count = len(self.group)
 
 
 class _Sweep:
@@ -90,8 +88,8 @@ class _Sweep:
         modules = slots.test[slots.test >= first]
         self.starts = np.concatenate([diagram.roots, modules])
         self.start_weights = np.concatenate([weights, np.ones(len(modules))])
-        self.start_pieces = np.concatenate(
-            [np.zeros_like(diagram.roots), diagram.piece[(modules - first) >> 1]]
+        self.start_modules = np.concatenate(
+            [np.zeros_like(diagram.roots), diagram.module[(modules - first) >> 1]]
         )
         seeds = np.bincount(self.starts, self.start_weights, len(values))
         self.flow = self._flow(seeds.copy())
@@ -108,26 +106,26 @@ class _Sweep:
         )
         passing = np.array([self._passing(sign) for sign in (0, 1)])
         swing = self._differences(self.entering, self.exits[1], self.exits[0])
-        spared = self._after_band(self.children[1])
+        spared = self._after_group(self.children[1])
         excess = self._differences(self.flow * self.chance[1], spared, self.exits[0])
 
         # The whole is linear in a module's chances of being true and false, with these coefficients.
-        pieces = int(self.diagram.piece.max()) + 1
-        outside, slope, scale = np.zeros(pieces), np.ones(pieces), np.zeros((pieces, 2))
+        modules = int(self.diagram.module.max()) + 1
+        outside, slope, scale = np.zeros(modules), np.ones(modules), np.zeros((modules, 2))
         scale[0, 0] = 1.0
         for slot in np.argsort(-slots.test)[: np.count_nonzero(slots.test >= first)]:
-            outer, inner = slots.piece[slot], self.diagram.piece[(slots.test[slot] - first) >> 1]
+            outer, inner = slots.module[slot], self.diagram.module[(slots.test[slot] - first) >> 1]
             outside[inner] = outside[outer] + scale[outer] @ passing[:, slot]
             scale[inner] = entered[:, :, slot] @ scale[outer]
             slope[inner] = -slope[outer] * swing[slot]
-        forced = outside[slots.piece] + ((entered + passing) * scale[slots.piece].T).sum(axis=1)
-        return np.concatenate([forced, slope[slots.piece] * [swing, excess]])
+        forced = outside[slots.module] + ((entered + passing) * scale[slots.module].T).sum(axis=1)
+        return np.concatenate([forced, slope[slots.module] * [swing, excess]])
 
     def _sum(self, terms: Table) -> Table:
         return np.asarray(np.bincount(self.slot, terms, self.slots.count), dtype=np.float64)
 
     def _flow(self, flow: np.ndarray) -> Table:
-        """The chance of reaching each literal from the start of its piece."""
+        """The chance of reaching each literal from the start of its module."""
         first = self.diagram.first_node
         for start, stop in reversed(list(pairwise((2 * self.diagram.steps).tolist()))):
             checkpoint()
@@ -142,7 +140,7 @@ class _Sweep:
             exits[inside] = exits[exits[inside] - self.diagram.first_node]
         return exits
 
-    def _after_band(self, literals: Indices) -> Indices:
+    def _after_group(self, literals: Indices) -> Indices:
         """Where a path goes from these literals if the rest of the slot is true."""
         inside = self.slot_of[literals] == self.slot
         return np.where(inside, self.exits[0][np.maximum(literals - self.diagram.first_node, 0)], literals)
@@ -150,11 +148,13 @@ class _Sweep:
     def _passing(self, sign: int) -> Table:
         """For each slot, the value carried by the edges, and the starts, that pass it by."""
         slots = self.slots
-        pieces = np.concatenate([np.tile(slots.piece[self.slot], 2), self.start_pieces])
+        modules = np.concatenate([np.tile(slots.module[self.slot], 2), self.start_modules])
         targets = np.concatenate([self.children.ravel(), self.starts])
-        lowest = np.concatenate([np.tile(self.slot + 1, 2), np.searchsorted(slots.piece, self.start_pieces)])
-        ends = np.searchsorted(slots.piece, np.arange(pieces.max() + 1), side="right")
-        beyond = np.where(targets > TRUE, self.slot_of[targets], ends[pieces])
+        lowest = np.concatenate(
+            [np.tile(self.slot + 1, 2), np.searchsorted(slots.module, self.start_modules)]
+        )
+        ends = np.searchsorted(slots.module, np.arange(modules.max() + 1), side="right")
+        beyond = np.where(targets > TRUE, self.slot_of[targets], ends[modules])
         carried = np.concatenate([(self.flow * self.chance).ravel(), self.start_weights])
         return _spread(lowest, beyond, carried * self.values[targets ^ sign], slots.count)
 

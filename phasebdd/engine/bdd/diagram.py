@@ -15,12 +15,12 @@ Table: TypeAlias = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Diagram:
-    """Ordered BDDs, one piece for each module, in one table of literals.
+    """Ordered BDDs, one for each module, in one table of literals.
 
     Literal 0 is false and 1 is true. Variable `v` is literal `2 + 2v`, and node `i` is literal
     `2 + 2 * variables + 2i`. Adding 1 negates a literal. A node stands for `high if test else low`.
-    Its `test` is a variable, or the root of another piece: a module, independent of all else.
-    `high`, `low` and `roots` hold constants and nodes of their own piece, never bare variables.
+    Its `test` is a variable, or the root of another module, independent of all else.
+    `high`, `low` and `roots` hold constants and nodes of their own module, never bare variables.
     """
 
     kernel: str
@@ -28,10 +28,10 @@ class Diagram:
     test: Indices
     high: Indices
     low: Indices
-    piece: Indices
-    """The piece that each node belongs to. Piece 0 holds `roots`."""
+    module: Indices
+    """The module that each node belongs to. Module 0 holds `roots`."""
     level: Indices
-    """The place of each node's test in its piece's order: it grows from a node to its children."""
+    """The place of each node's test in its module's order: it grows from a node to its children."""
     steps: Indices
     """Bounds from 0 to the number of nodes. Nodes between two bounds read only nodes before the first."""
     roots: Indices

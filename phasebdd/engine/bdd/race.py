@@ -1,4 +1,4 @@
-"""Builds a piece in several orders at once, under a growing budget of nodes, and takes the first to finish.
+"""Builds a module in several orders at once, under a growing budget of nodes, and takes the first to finish.
 
 All builds do the same gates in the same sequence, so their costs so far can be compared. The cheapest is
 the favourite and gets the whole budget. The others get a share that falls with their rank and their costs,
@@ -15,8 +15,8 @@ from phasebdd.engine.bdd.building import OPERATION_COST, Build
 from phasebdd.engine.effort import charge, check_effort
 from phasebdd.engine.kernels.interface import Exported, OutOfRoom
 from phasebdd.engine.kernels.supervision import Supervisor
+from phasebdd.engine.module_graphs import ModuleGraph
 from phasebdd.engine.ordering.orders import entries
-from phasebdd.engine.pieces import Piece
 
 _FIRST_ALLOWANCE = 2000
 _GROWTH = 1.25
@@ -28,32 +28,32 @@ _NOISE = 200
 """Differences in cost of about this many nodes say nothing of an order."""
 _FORESIGHT = 8
 """A build's whole cost is guessed from the share of the gates that it has done, up to this factor."""
-_NODES_PER_BAND_LEVEL = 10
+_NODES_PER_GROUP_LEVEL = 10
 _ROOM_PER_NODE = 4
 _MOST_FIRST_BUDGET = 1 << 17
 """A newcomer's tables are sized for no more than this, since most newcomers lose early."""
-_SMALL_PIECE = 600
-"""A piece of at most this many operands and leaves is first tried in the caller's thread."""
+_SMALL_MODULE = 600
+"""A module of at most this many operands and leaves is first tried in the caller's thread."""
 
 
 class Built(NamedTuple):
     exported: Exported
     order: list[int]
-    """The piece's variables, by level."""
+    """The module's variables, by level."""
 
 
-def race(piece: Piece, supervisor: Supervisor) -> Built:
-    """The piece's BDDs, in the first order to finish."""
-    contest = _Race(piece, supervisor)
-    built = supervisor.try_here(contest.cruise) if piece.size + len(piece.leaves) <= _SMALL_PIECE else None
-    return built or supervisor.run(contest.run, len(piece.leaves))
+def race(module: ModuleGraph, supervisor: Supervisor) -> Built:
+    """The module's BDDs, in the first order to finish."""
+    contest = _Race(module, supervisor)
+    built = supervisor.try_here(contest.cruise) if module.size + len(module.leaves) <= _SMALL_MODULE else None
+    return built or supervisor.run(contest.run, len(module.leaves))
 
 
 class _Race:
-    def __init__(self, piece: Piece, supervisor: Supervisor) -> None:
-        self._piece = piece
+    def __init__(self, module: ModuleGraph, supervisor: Supervisor) -> None:
+        self._module = module
         self._supervisor = supervisor
-        self._waiting = entries(piece)
+        self._waiting = entries(module)
         self._builds: list[Build] = []
         self._rooms: list[int] = []
         self._granted: list[int] = []
@@ -63,10 +63,11 @@ class _Race:
         """The first candidate alone, while its operations make so few nodes that no order could save much."""
         if not self._builds:
             self._enter(next(iter(self._waiting[0].orders())))
-        # An operation makes nodes all along the bands that it reads, unless a given order parts them.
-        banded = 0 if self._piece.given_orders else sum(map(len, self._piece.variable_groups))
+        # An operation makes nodes all along the variable groups that it reads, unless a given order parts
+        # them.
+        grouped = 0 if self._module.given_orders else sum(map(len, self._module.variable_groups))
         cheap = max(
-            2 * OPERATION_COST, _NODES_PER_BAND_LEVEL * banded // max(len(self._piece.variable_groups), 1)
+            2 * OPERATION_COST, _NODES_PER_GROUP_LEVEL * grouped // max(len(self._module.variable_groups), 1)
         )
         while self._budget <= _FIRST_ALLOWANCE + cheap * len(self._builds[0].costs):
             if built := self._advance(0, self._budget):
@@ -121,7 +122,7 @@ class _Race:
     def _enter(self, order: list[int]) -> None:
         self._rooms.append(_ROOM_PER_NODE * min(self._budget, _MOST_FIRST_BUDGET))
         self._granted.append(0)
-        self._builds.append(Build(self._piece, order, self._supervisor.open(len(order), self._rooms[-1])))
+        self._builds.append(Build(self._module, order, self._supervisor.open(len(order), self._rooms[-1])))
 
     def _advance(self, place: int, allowance: int) -> Built | None:
         supervisor, build = self._supervisor, self._builds[place]
@@ -136,12 +137,12 @@ class _Race:
                 supervisor.close(build.kernel)
                 full, self._rooms[place] = self._rooms[place], _ROOM_PER_NODE * self._rooms[place]
                 kernel = supervisor.open(len(build.order), self._rooms[place])
-                self._builds[place] = build = Build(self._piece, build.order, kernel)
+                self._builds[place] = build = Build(self._module, build.order, kernel)
                 # An operation that filled far more than the allowance waits for a larger one.
                 if full > allowance:
                     break
         supervisor.check()
-        gates = len(self._piece.kinds) - len(build.order) - 1
+        gates = len(self._module.kinds) - len(build.order) - 1
         supervisor.progress = max(other.gates_done for other in self._builds), gates
         return None
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.bdd.traversal import probabilities
-from phasebdd.engine.bounds.circuit import Circuit
+from phasebdd.engine.bounds.normal_form import NormalForm
 from phasebdd.engine.bounds.search import EASY_TANGLE, FIRST_EFFORT, Search, Side
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.effort import attempt, check_effort, effort_left
@@ -47,7 +47,7 @@ class Bounder:
     def __init__(
         self, graph: Graph, root: int, p: Table, q: Table, variable_groups: VariableGroups | None = None
     ) -> None:
-        self._bands = variable_groups
+        self._groups = variable_groups
         graph, (root,), modules = isolate_modules(*simplify(graph, [root], variable_groups), variable_groups)
         easy, hard = _sort_modules(graph, root, modules)
         solved = compile_diagram(
@@ -61,7 +61,7 @@ class Bounder:
         stand_ins = dict(zip(easy, numbers, strict=False))
         self._parts = []
         for literal, number in zip([*(2 * node for node in hard), root], numbers[len(easy) :], strict=True):
-            self._parts.append(_Part(number, [(1.0, self._search(Circuit.of(graph, literal, stand_ins)))]))
+            self._parts.append(_Part(number, [(1.0, self._search(NormalForm.of(graph, literal, stand_ins)))]))
             stand_ins[literal >> 1] = number
 
     @property
@@ -87,8 +87,8 @@ class Bounder:
         finally:
             self._propagate()
 
-    def _search(self, circuit: Circuit) -> Search:
-        return Search(circuit, self._ranges, self._bands)
+    def _search(self, circuit: NormalForm) -> Search:
+        return Search(circuit, self._ranges, self._groups)
 
     def _prepare(self, part: _Part) -> None:
         """Solve the part if that is quick. If not, set apart the cases without each dominant cause."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from phasebdd.engine.bounds.circuit import Circuit, Edge
+from phasebdd.engine.bounds.normal_form import Edge, NormalForm
 from phasebdd.engine.bounds.samples import Survey
 
 _RETRIES = 3
@@ -13,7 +13,7 @@ _RETRIES = 3
 class Ladder:
     """`rungs[0]` is the circuit itself. `lengthen` adds a weaker one."""
 
-    def __init__(self, circuit: Circuit, survey: Survey) -> None:
+    def __init__(self, circuit: NormalForm, survey: Survey) -> None:
         self.rungs = [circuit]
         self._samples = survey.samples
         self._false = self._samples.misses(circuit)
@@ -38,7 +38,7 @@ class Ladder:
         self._false = false
         return True
 
-    def _cheapest(self, circuit: Circuit, wanted: float) -> list[tuple[Edge, float]]:
+    def _cheapest(self, circuit: NormalForm, wanted: float) -> list[tuple[Edge, float]]:
         """The edges that shed the most tangle for the chance that they add, each with that chance."""
         costs, _ = self._samples.blame(circuit, self._false)
         offers = [

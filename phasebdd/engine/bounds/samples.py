@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasebdd.engine.bdd.diagram import Table
-from phasebdd.engine.bounds.circuit import Circuit
+from phasebdd.engine.bounds.normal_form import NormalForm
 from phasebdd.engine.effort import charge
 from phasebdd.limits import checkpoint, current_budget
 
@@ -25,13 +25,13 @@ _FEWEST_HITS = 40
 _ROUNDS = 2
 
 
-def affordable_words(circuit: Circuit, effort: float) -> int:
+def affordable_words(circuit: NormalForm, effort: float) -> int:
     """As many words of samples as suit that effort and the memory left."""
     in_all = min(_WORDS_PER_NODE * effort, current_budget().bytes_left() / 200)
     return int(min(max(in_all / (len(circuit.shares) + 1), 4), 1 << 13))
 
 
-def _effort_of_pass(circuit: Circuit, words: int) -> float:
+def _effort_of_pass(circuit: NormalForm, words: int) -> float:
     return (len(circuit.shares) + 1) * (_EFFORT_PER_LITERAL + _EFFORT_PER_WORD * words)
 
 
@@ -43,7 +43,7 @@ class Samples:
     Samples are sorted by weight, so that one weight can serve a whole word.
     """
 
-    def __init__(self, circuit: Circuit, chances: Table, tilts: Mapping[int, float], words: int) -> None:
+    def __init__(self, circuit: NormalForm, chances: Table, tilts: Mapping[int, float], words: int) -> None:
         charge(_PASSES_PER_DRAW * _effort_of_pass(circuit, words))
         size = 64 * words
         rng = np.random.default_rng(words)
@@ -74,7 +74,7 @@ class Samples:
     def chance(self, bits: Bits) -> float:
         return float(np.bitwise_count(bits) @ self.weights)
 
-    def misses(self, circuit: Circuit) -> dict[int, Bits]:
+    def misses(self, circuit: NormalForm) -> dict[int, Bits]:
         """Where each literal of the circuit is false."""
         charge(_effort_of_pass(circuit, len(self.weights)))
         never = np.zeros(len(self.weights), np.uint64)
@@ -87,7 +87,9 @@ class Samples:
             false[literal] = _at_least(len(operands) - minimum + 1, [false[o] for o in operands])
         return false
 
-    def blame(self, circuit: Circuit, false: Mapping[int, Bits]) -> tuple[dict[int, Table], dict[int, Bits]]:
+    def blame(
+        self, circuit: NormalForm, false: Mapping[int, Bits]
+    ) -> tuple[dict[int, Table], dict[int, Bits]]:
         """For each gate but an `or`, the chance that each operand is all that keeps the root false.
 
         Also where that is so of each leaf. Only one path at a time is traced, so both are estimates.
@@ -128,7 +130,7 @@ def _at_least(minimum: int, rows: list[Bits]) -> Bits:
 class Survey:
     """Samples that often show the rarer of a function's two outcomes, found by the cross-entropy method."""
 
-    def __init__(self, circuit: Circuit, chances: Table, words: int) -> None:
+    def __init__(self, circuit: NormalForm, chances: Table, words: int) -> None:
         self.samples = Samples(circuit, chances, {}, words)
         opposite = circuit.negated()
         if self.samples.chance(self.samples.misses(circuit)[circuit.root]) < 0.5:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from phasebdd.engine.bdd.diagram import Diagram, Table
-from phasebdd.engine.bounds.circuit import Circuit
+from phasebdd.engine.bounds.normal_form import NormalForm
 from phasebdd.engine.bounds.ranges import root_ranges
 from phasebdd.engine.bounds.relaxations import Ladder
 from phasebdd.engine.bounds.samples import Survey, affordable_words
@@ -27,7 +27,7 @@ _DESCENT_SHARE = 0.3
 class Side:
     """One direction of a search. Its circuit's chance is at most `most`."""
 
-    circuit: Circuit
+    circuit: NormalForm
     sign: int
     """1 if the circuit is the negation of the search's function."""
     most: float = 1.0
@@ -42,12 +42,12 @@ class Side:
 class Search:
     """Bounds a function from above by weakening it, and from below by weakening its negation."""
 
-    def __init__(self, circuit: Circuit, ranges: Table, variable_groups: VariableGroups | None) -> None:
+    def __init__(self, circuit: NormalForm, ranges: Table, variable_groups: VariableGroups | None) -> None:
         """`ranges` are the variables', as for `root_ranges`. Their owner narrows them in place."""
         self.circuit = circuit
         self.sides = (Side(circuit, 0), Side(circuit.negated(), 1))
         self.is_exact = False
-        self._ranges, self._bands = ranges, variable_groups
+        self._ranges, self._groups = ranges, variable_groups
 
     def ranges(self) -> Table:
         """The least and the most chance of the function, then of its negation."""
@@ -85,10 +85,10 @@ class Search:
                     worthwhile = rung.tangle * (1.4 if is_quick else 1.1)
             self.solve()
 
-    def _compile(self, rung: Circuit, sign: int) -> Diagram:
+    def _compile(self, rung: NormalForm, sign: int) -> Diagram:
         """The first root stands for the search's function, and the second for its negation."""
         return compile_diagram(
-            rung.graph, [rung.root ^ sign, rung.root ^ sign ^ 1], variable_groups=self._bands
+            rung.graph, [rung.root ^ sign, rung.root ^ sign ^ 1], variable_groups=self._groups
         )
 
     def _offer(self, side: Side, diagram: Diagram) -> None:
@@ -98,7 +98,7 @@ class Search:
         if self.is_exact or (most <= side.most if most < least else least >= side.least_of_negation):
             side.most, side.least_of_negation, side.best = most, least, diagram
 
-    def _descend(self, side: Side) -> list[Circuit]:
+    def _descend(self, side: Side) -> list[NormalForm]:
         """The rungs down to one within reach, as close together as their share of the effort allows."""
         end = effort_spent() + side.effort * _DESCENT_SHARE
         self.survey.redraw(affordable_words(side.circuit, side.effort))

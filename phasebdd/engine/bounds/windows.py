@@ -29,7 +29,7 @@ class Windows:
         variable_groups: VariableGroups | None,
     ) -> None:
         self.bounds = (0.0, 1.0)
-        self._graph, self._literals, self._chances, self._bands = graph, literals, (p, q), variable_groups
+        self._graph, self._literals, self._chances, self._groups = graph, literals, (p, q), variable_groups
         self._before, self._width = 0, 1
         self._firsts: list[float] = []
         """For the blocks of this width so far, the chance that each fails after `_before` true literals."""
@@ -49,7 +49,7 @@ class Windows:
         before = graph.all_of(self._literals[max(0, start - self._before) : start])
         block = graph.all_of(self._literals[start : start + self._width])
         roots = [graph.all_of((before, block ^ 1)), graph.all_of((before, block)) ^ 1]
-        diagram = compile_diagram(graph, roots, variable_groups=self._bands)
+        diagram = compile_diagram(graph, roots, variable_groups=self._groups)
         first, either = probabilities(diagram, *self._chances)[:, 0].tolist()
         self._firsts.append(first)
         self.bounds = (max(self.bounds[0], either), self.bounds[1])
@@ -58,24 +58,22 @@ class Windows:
 def regroup(graph: Graph, literals: Sequence[int], variable_groups: VariableGroups) -> list[int]:
     """The same conjunction, with a literal for each group of terms that are about the same thing.
 
-    A term is about the band that it shares with the fewest other terms.
+    A term is about the variable group that it shares with the fewest other terms.
     """
     terms: dict[int, list[int]] = {}
-    band_of = {
-        graph.variables[number] >> 1: graph.variables[variable_group[0]] >> 1
-        for variable_group in variable_groups
-        for number in variable_group
+    group_of = {
+        graph.variables[number] >> 1: graph.variables[group[0]] >> 1
+        for group in variable_groups
+        for number in group
     }
     for literal in literals:
         is_conjunction = graph.kinds[literal >> 1] == AND and not literal & 1
         for term in graph.operands[literal >> 1] if is_conjunction else (literal,):
             checkpoint()
             nodes = (node for node in graph.cone([term]) if graph.kinds[node] == VARIABLE)
-            terms[term] = list({band_of.get(node, node) for node in nodes})
-    readers = Counter(variable_group for read in terms.values() for variable_group in read)
+            terms[term] = list({group_of.get(node, node) for node in nodes})
+    readers = Counter(group for read in terms.values() for group in read)
     groups: dict[int, list[int]] = {}
     for term, read in terms.items():
-        groups.setdefault(
-            min(read, key=lambda variable_group: (readers[variable_group], variable_group), default=0), []
-        ).append(term)
-    return [graph.all_of(groups[variable_group]) for variable_group in sorted(groups)]
+        groups.setdefault(min(read, key=lambda group: (readers[group], group), default=0), []).append(term)
+    return [graph.all_of(groups[group]) for group in sorted(groups)]

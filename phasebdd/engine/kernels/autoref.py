@@ -28,10 +28,10 @@ class AutorefKernel(Kernel):
     def variable(self, level: int) -> int:
         return _handle(self._find_or_add(level, -1, 1))
 
-    def conjoin(self, left: int, right: int) -> int:
-        return self.choose(left, right, self.true ^ 1)
+    def and_(self, left: int, right: int) -> int:
+        return self.ite(left, right, self.true ^ 1)
 
-    def choose(self, test: int, high: int, low: int) -> int:
+    def ite(self, test: int, high: int, low: int) -> int:
         try:
             return _handle(self._manager.ite(_node(test), _node(high), _node(low)))
         except RecursionError:

@@ -90,7 +90,7 @@ def _has_known_layout(library: ctypes.CDLL) -> bool:
     kernel = CuddKernel(library, 3)
     try:
         test, high, low = kernel.variable(1), kernel.variable(2), kernel.true ^ 1
-        words = (c_size_t * 4).from_address(kernel.conjoin(test, high) & ~1)
+        words = (c_size_t * 4).from_address(kernel.and_(test, high) & ~1)
         return (words[_VARIABLE] & _LOW_HALF, words[_HIGH], words[_LOW]) == (1, high, low)
     finally:
         kernel.close()
@@ -127,13 +127,13 @@ class CuddKernel(Kernel):
         self._library.Cudd_Ref(function)
         return function
 
-    def conjoin(self, left: int, right: int) -> int:
+    def and_(self, left: int, right: int) -> int:
         return self._apply(self._library.Cudd_bddAndLimit, left, right)
 
-    def differ(self, left: int, right: int) -> int:
+    def xor(self, left: int, right: int) -> int:
         return self._apply(self._library.Cudd_bddXnorLimit, left, right) ^ 1
 
-    def choose(self, test: int, high: int, low: int) -> int:
+    def ite(self, test: int, high: int, low: int) -> int:
         return self._apply(self._library.Cudd_bddIteLimit, test, high, low)
 
     def release(self, function: int) -> None:

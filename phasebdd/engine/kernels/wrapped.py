@@ -25,7 +25,7 @@ class _ObjectKernel(Kernel):
         self._interrupted = False
         self.true = self._keep(true)
 
-    def conjoin(self, left: int, right: int) -> int:
+    def and_(self, left: int, right: int) -> int:
         return self._apply(lambda: self._function(left) & self._function(right))
 
     def release(self, function: int) -> None:
@@ -79,7 +79,7 @@ class OxiddKernel(_ObjectKernel):
     def variable(self, level: int) -> int:
         return self._keep(self._manager.var(level))
 
-    def choose(self, test: int, high: int, low: int) -> int:
+    def ite(self, test: int, high: int, low: int) -> int:
         return self._apply(lambda: self._function(test).ite(self._function(high), self._function(low)))
 
     def _counted(self, operation: Callable[[], Any]) -> Any:
@@ -124,7 +124,7 @@ class DdKernel(_ObjectKernel):
     def variable(self, level: int) -> int:
         return self._keep(self._manager.var(f"x{level}"))
 
-    def choose(self, test: int, high: int, low: int) -> int:
+    def ite(self, test: int, high: int, low: int) -> int:
         return self._apply(lambda: self._manager.ite(*map(self._function, (test, high, low))))
 
     def _counted(self, operation: Callable[[], Any]) -> Any:

@@ -1,4 +1,4 @@
-"""Who reads whom in a piece: all that the heuristics for the order of variables look at."""
+"""Who reads whom in a module: all that the heuristics for the order of variables look at."""
 
 from __future__ import annotations
 
@@ -6,25 +6,24 @@ from collections.abc import Iterable
 from functools import cached_property, reduce
 from operator import or_
 
-from phasebdd.engine.pieces import Piece
+from phasebdd.engine.module_graphs import ModuleGraph
 from phasebdd.limits import checkpoint
 
 
-class Outline:
-    """A piece without kinds of gate or negations, in which each band is one unit.
+class DependencyGraph:
+    """A module without kinds of gate or negations, in which each variable group is one unit.
 
     Vertices are numbered units first, then gates after all that they read, and last a top that reads
-    the roots. Gates that read the same vertices are one, so an outline of many bands is small.
+    the roots. Gates that read the same vertices are one, so a dependency graph of many variable groups is
+    small.
     """
 
-    def __init__(self, piece: Piece) -> None:
-        variable_groups = {
-            number: variable_group for variable_group in piece.variable_groups for number in variable_group
-        }
+    def __init__(self, module: ModuleGraph) -> None:
+        variable_groups = {number: group for group in module.variable_groups for number in group}
         self.units: list[list[int]] = []
         """The variables of each unit, in their order."""
-        vertex_of = [0] * (len(piece.leaves) + 1)
-        for number in range(len(piece.leaves)):
+        vertex_of = [0] * (len(module.leaves) + 1)
+        for number in range(len(module.leaves)):
             members = variable_groups.get(number, [number])
             if number == members[0]:
                 for member in members:
@@ -32,7 +31,7 @@ class Outline:
                 self.units.append(members)
         self.children: list[tuple[int, ...]] = [()] * len(self.units)
         known = {frozenset((unit,)): unit for unit in range(len(self.units))}
-        for operands in piece.operands[len(vertex_of) :]:
+        for operands in module.operands[len(vertex_of) :]:
             checkpoint()
             children = [vertex_of[literal >> 1] for literal in operands]
             vertex = known.setdefault(frozenset(children), len(self.children))
@@ -41,7 +40,7 @@ class Outline:
                 known[frozenset((vertex,))] = vertex
             vertex_of.append(vertex)
         self.top = len(self.children)
-        self.children.append(tuple(dict.fromkeys(vertex_of[root >> 1] for root in piece.roots if root >> 1)))
+        self.children.append(tuple(dict.fromkeys(vertex_of[root >> 1] for root in module.roots if root >> 1)))
 
     def variables(self, units: Iterable[int]) -> list[int]:
         """An order of units as an order of variables."""

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasebdd.engine.bdd.diagram import Table
-from phasebdd.engine.ordering.dependency_graph import Outline
+from phasebdd.engine.ordering.dependency_graph import DependencyGraph
 from phasebdd.limits import checkpoint
 
 _NOT_ZERO = 1e-300
@@ -30,16 +30,16 @@ class Split(NamedTuple):
     """What a gate adds to the flow, times the share of its units that have been placed."""
 
 
-def weighting_cost(outline: Outline) -> int:
+def weighting_cost(dependencies: DependencyGraph) -> int:
     """The time that `weighted_orders` takes, roughly, in units of the time to make a node."""
-    edges = sum(map(len, outline.children))
-    return len(outline.units) * (20 * outline.heights[-1] + edges // 8)
+    edges = sum(map(len, dependencies.children))
+    return len(dependencies.units) * (20 * dependencies.heights[-1] + edges // 8)
 
 
-def weighted_orders(outline: Outline, splits: Sequence[Split]) -> list[list[int]]:
+def weighted_orders(dependencies: DependencyGraph, splits: Sequence[Split]) -> list[list[int]]:
     """An order of the units for each way to split."""
-    units, ways = len(outline.units), np.arange(len(splits))
-    below, network = _incidence(outline), _Network(outline)
+    units, ways = len(dependencies.units), np.arange(len(splits))
+    below, network = _incidence(dependencies), _Network(dependencies)
     bulk, urgency, pull = np.array(splits).T
     total = below.sum(axis=0, dtype=np.intp)[:, None]
     left = np.repeat(total, len(splits), axis=1)
@@ -57,16 +57,16 @@ def weighted_orders(outline: Outline, splits: Sequence[Split]) -> list[list[int]
 
 
 class _Network:
-    """An outline's edges, in layers by the height of the vertex that they lead to."""
+    """A dependency graph's edges, in layers by the height of the vertex that they lead to."""
 
-    def __init__(self, outline: Outline) -> None:
-        counts = np.array([len(children) for children in outline.children])
-        self._children = children = np.fromiter(chain(*outline.children), dtype=np.intp)
-        self._gate_starts = (counts.cumsum() - counts)[len(outline.units) :]
-        heights = np.array(outline.heights)[children]
+    def __init__(self, dependencies: DependencyGraph) -> None:
+        counts = np.array([len(children) for children in dependencies.children])
+        self._children = children = np.fromiter(chain(*dependencies.children), dtype=np.intp)
+        self._gate_starts = (counts.cumsum() - counts)[len(dependencies.units) :]
+        heights = np.array(dependencies.heights)[children]
         order = np.lexsort((children, -heights))
         self._targets, sources = children[order], np.repeat(np.arange(len(counts)), counts)[order]
-        self._source_gates = sources - len(outline.units)
+        self._source_gates = sources - len(dependencies.units)
         bounds = [0, *(np.flatnonzero(np.diff(heights[order])) + 1).tolist(), len(order)]
         self._layers = [
             (edges, sources[edges], *np.unique(self._targets[edges], return_index=True))
@@ -83,11 +83,11 @@ class _Network:
         return flow
 
 
-def _incidence(outline: Outline) -> NDArray[np.uint8]:
+def _incidence(dependencies: DependencyGraph) -> NDArray[np.uint8]:
     """Of shape (units, vertices): 1 where the unit lies under the vertex."""
-    units = len(outline.units)
+    units = len(dependencies.units)
     width = (units + 7) // 8
     packed = np.frombuffer(
-        b"".join(support.to_bytes(width, "little") for support in outline.supports), dtype=np.uint8
+        b"".join(support.to_bytes(width, "little") for support in dependencies.supports), dtype=np.uint8
     )
     return np.unpackbits(packed.reshape(-1, width).T, axis=0, count=units, bitorder="little")

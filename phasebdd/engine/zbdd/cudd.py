@@ -1,4 +1,4 @@
-"""CUDD's ZDDs, for the large pieces: their set difference is several times as fast as Python's."""
+"""CUDD's ZDDs, for the large modules: their set difference is several times as fast as Python's."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Rauzy's algorithm: the minimal solutions of a diagram's roots, found piece by piece.
+"""Rauzy's algorithm: the minimal solutions of a diagram's roots, found module by module.
 
 At rest every variable is true. A solution is a set of variables whose falling, while the others stay true,
 makes a root true. With each module turned so that it is false at rest, a minimal solution holds either
@@ -48,9 +48,9 @@ def minimal_solutions(diagram: Diagram, *, convex: bool) -> tuple[Families, list
     families = Families(diagram.variables)
     solved = {FALSE: NO_SETS, TRUE: EMPTY_SET} | {3 + 2 * v: 2 + v for v in range(diagram.variables)}
     entries = {*diagram.roots.tolist(), *turned.test.tolist()}
-    for rows, tests in _pieces(diagram, turned):
+    for rows, tests in _modules(diagram, turned):
         roots = [row[0] for row in rows if row[0] in entries]
-        listing = _solve_piece(rows, roots, diagram.kernel, convex)
+        listing = _solve_module(rows, roots, diagram.kernel, convex)
         moved = [NO_SETS, EMPTY_SET]
         for level, high, low in listing.nodes:
             moved.append(families.node(solved[tests[level]], moved[high], moved[low]))
@@ -106,13 +106,13 @@ def _turn(diagram: Diagram) -> _Turned:
     )
 
 
-def _pieces(diagram: Diagram, turned: _Turned) -> Iterator[tuple[list[list[int]], dict[int, int]]]:
-    """Each piece, after its modules: rows (literal, level, high, low), children first; and tests by level."""
+def _modules(diagram: Diagram, turned: _Turned) -> Iterator[tuple[list[list[int]], dict[int, int]]]:
+    """Each module, after its modules: rows (literal, level, high, low), children first; and tests by level."""
     literals = _literals_in_use(diagram, turned)
     nodes, signs = divmod(literals - diagram.first_node, 2)
-    last_node = np.zeros(diagram.piece.max(initial=0) + 1, dtype=np.intp)
-    np.maximum.at(last_node, diagram.piece, np.arange(diagram.nodes))
-    ranks = last_node[diagram.piece[nodes]]
+    last_node = np.zeros(diagram.module.max(initial=0) + 1, dtype=np.intp)
+    np.maximum.at(last_node, diagram.module, np.arange(diagram.nodes))
+    ranks = last_node[diagram.module[nodes]]
     order = np.argsort(ranks, kind="stable")
     columns = (literals, diagram.level[nodes], turned.high[nodes] ^ signs, turned.low[nodes] ^ signs)
     rows, tests = np.stack(columns, axis=1)[order], turned.test[nodes][order]
@@ -132,7 +132,7 @@ def _literals_in_use(diagram: Diagram, turned: _Turned) -> Indices:
     return np.flatnonzero(used[first:]) + first
 
 
-def _solve_piece(rows: list[list[int]], roots: Sequence[int], kernel: str, convex: bool) -> Listing:
+def _solve_module(rows: list[list[int]], roots: Sequence[int], kernel: str, convex: bool) -> Listing:
     levels = max(row[1] for row in rows) + 1
     suits_cudd = convex and len(rows) >= _FEWEST_NODES_FOR_CUDD and levels <= _MOST_LEVELS_FOR_CUDD
     library = cudd_library() if suits_cudd and kernel == "cudd" else None

@@ -12,7 +12,7 @@ Edge = tuple[int, int]
 """A gate's literal, and the place of one of its operands."""
 
 
-class Circuit:
+class NormalForm:
     """The literals that `root` reads, each gate as a vote: "at least so many of these literals hold".
 
     Every gate is monotone in its operands, even if the function is not monotone in its variables.
@@ -20,7 +20,7 @@ class Circuit:
     """
 
     def __init__(self, graph: Graph, root: int) -> None:
-        """`graph` holds only `and` gates and votes; `Circuit.of` takes any graph."""
+        """`graph` holds only `and` gates and votes; `NormalForm.of` takes any graph."""
         self.graph, self.root = graph, root
         self.leaves: list[int] = []
         self.gates: dict[int, tuple[int, list[int]]] = {}
@@ -48,7 +48,7 @@ class Circuit:
         """The edges too many for a tree: a rough measure of how hard the diagram is."""
 
     @classmethod
-    def of(cls, graph: Graph, root: int, stand_ins: Mapping[int, int]) -> Circuit:
+    def of(cls, graph: Graph, root: int, stand_ins: Mapping[int, int]) -> NormalForm:
         """The circuit of any graph, with variables (by number) standing in for some of its nodes."""
         target = graph.with_same_variables()
         copies = {0: FALSE}
@@ -71,18 +71,18 @@ class Circuit:
     def variable(self, leaf: int) -> int:
         return self.graph.arguments[leaf >> 1]
 
-    def negated(self) -> Circuit:
-        return Circuit(self.graph, self.root ^ 1)
+    def negated(self) -> NormalForm:
+        return NormalForm(self.graph, self.root ^ 1)
 
-    def given(self, leaf: int) -> Circuit:
+    def given(self, leaf: int) -> NormalForm:
         """The function where this literal of a variable holds."""
         return self._rebuilt((), {leaf: TRUE, leaf ^ 1: FALSE})
 
-    def weakened(self, edges: Collection[Edge]) -> Circuit:
+    def weakened(self, edges: Collection[Edge]) -> NormalForm:
         """The function with these edges held true."""
         return self._rebuilt(edges, {})
 
-    def _rebuilt(self, edges: Collection[Edge], constants: Mapping[int, int]) -> Circuit:
+    def _rebuilt(self, edges: Collection[Edge], constants: Mapping[int, int]) -> NormalForm:
         target = self.graph.with_same_variables()
         copies = {FALSE: FALSE, TRUE: TRUE}
         copies.update((leaf, target.variables[self.variable(leaf)] ^ (leaf & 1)) for leaf in self.leaves)
@@ -96,4 +96,4 @@ class Circuit:
             for place in held.get(literal, ()):
                 inputs[place] = TRUE
             copies[literal] = target.at_least(minimum, inputs)
-        return Circuit(target, copies[self.root])
+        return NormalForm(target, copies[self.root])

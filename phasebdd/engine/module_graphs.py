@@ -1,4 +1,4 @@
-"""A graph cut at its modules, into pieces that are built one by one."""
+"""A graph cut at its modules, which are built one by one."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from phasebdd.limits import checkpoint
 
 
 @dataclass(frozen=True)
-class Piece:
+class ModuleGraph:
     """The gates of one module, in lists like a graph's. Its variables stand for the leaves.
 
     Variable `v` is node `v + 1`. The gates come after the variables, and the roots read them all.
@@ -53,8 +53,8 @@ class Piece:
         return readers | {root >> 1: 0 for root in self.roots}
 
 
-class Cutter:
-    """Cuts pieces out of one graph, with their shares of the bands and of the orders of its variables."""
+class ModuleCutter:
+    """Cuts modules out of one graph, with their shares of the groups and of the orders of its variables."""
 
     def __init__(
         self,
@@ -66,27 +66,27 @@ class Cutter:
         self._graph = graph
         self._modules = modules
         self._orders = orders
-        self.band_places = {
-            graph.variables[number] >> 1: (variable_group, place)
-            for variable_group, numbers in enumerate(variable_groups)
+        self.group_places = {
+            graph.variables[number] >> 1: (group, place)
+            for group, numbers in enumerate(variable_groups)
             if len(numbers) > 1
             for place, number in enumerate(numbers)
         }
-        """For each variable (as a node) that is not alone in its band, that band and its place there."""
+        """For each variable (as a node) that is not alone in its group, that group and its place there."""
 
     def cut(
-        self, roots: Sequence[int], module: int | None = None, constants: Mapping[int, int] | None = None
-    ) -> Piece:
-        """The piece under these roots, which stops at every module but the given one."""
+        self, roots: Sequence[int], top: int | None = None, constants: Mapping[int, int] | None = None
+    ) -> ModuleGraph:
+        """The module under these roots, which stops at every module but the given one."""
         graph = self._graph
-        leaves, gates = self._reach(roots, module)
+        leaves, gates = self._reach(roots, top)
         copies = {node: 2 * place for place, node in enumerate((FALSE, *leaves, *gates))}
         operands = [
             tuple([copies[literal >> 1] ^ (literal & 1) for literal in graph.operands[gate]])
             for gate in gates
         ]
         numbers = range(len(leaves))
-        return Piece(
+        return ModuleGraph(
             kinds=[CONSTANT, *[VARIABLE] * len(leaves), *map(graph.kinds.__getitem__, gates)],
             operands=[*[()] * (len(leaves) + 1), *operands],
             arguments=[0, *numbers, *map(graph.arguments.__getitem__, gates)],
@@ -95,13 +95,13 @@ class Cutter:
             constants={
                 n: constants[leaf] for n, leaf in enumerate(leaves) if constants and leaf in constants
             },
-            variable_groups=self._bands(leaves),
+            variable_groups=self._groups(leaves),
             given_orders=[
                 sorted(numbers, key=[ranks[leaf] for leaf in leaves].__getitem__) for ranks in self._ranks
             ],
         )
 
-    def _reach(self, roots: Sequence[int], module: int | None) -> tuple[list[int], list[int]]:
+    def _reach(self, roots: Sequence[int], top: int | None) -> tuple[list[int], list[int]]:
         """The leaves by age, and the gates root by root, so that a bad order shows early in a build."""
         kinds, operands = self._graph.kinds, self._graph.operands
         leaves, gates = [], []
@@ -114,7 +114,7 @@ class Cutter:
                 if node in seen:
                     continue
                 seen.add(node)
-                if kinds[node] == VARIABLE or (node in self._modules and node != module):
+                if kinds[node] == VARIABLE or (node in self._modules and node != top):
                     leaves.append(node)
                 else:
                     found.append(node)
@@ -122,14 +122,14 @@ class Cutter:
             gates += sorted(found)
         return sorted(leaves), gates
 
-    def _bands(self, leaves: list[int]) -> list[list[int]]:
-        places = self.band_places
+    def _groups(self, leaves: list[int]) -> list[list[int]]:
+        places = self.group_places
         variable_groups: dict[int, list[int]] = {}
-        for (variable_group, _), number in sorted(
+        for (group, _), number in sorted(
             (places[leaf], n) for n, leaf in enumerate(leaves) if leaf in places
         ):
-            variable_groups.setdefault(variable_group, []).append(number)
-        return [variable_group for variable_group in variable_groups.values() if len(variable_group) > 1]
+            variable_groups.setdefault(group, []).append(number)
+        return [group for group in variable_groups.values() if len(group) > 1]
 
     @cached_property
     def _ranks(self) -> list[list[int]]:
