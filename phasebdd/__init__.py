@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from phasebdd.analysis.cutsets.minimal import CutSets, cut_sets
     from phasebdd.analysis.formula.expressions import Formula, formula
     from phasebdd.analysis.importance.ranking import Importance, importance
+    from phasebdd.analysis.over_time.lifetime import LifetimeFigures, lifetime
     from phasebdd.analysis.results.result import Result
     from phasebdd.analysis.studies.curve import Curve, curve
     from phasebdd.analysis.studies.sweep import Sweep, sweep
@@ -31,11 +32,14 @@ if TYPE_CHECKING:
     from phasebdd.model.expressions import Expression, Name, all_of, any_of, at_least, names
     from phasebdd.model.mission import (
         ActiveInPhase,
+        AlignmentPhase,
+        Branch,
         CommonCause,
         Component,
         DynamicGate,
         Effectiveness,
         Gamma,
+        InitiatingEvent,
         InPhase,
         Link,
         Lognormal,
@@ -50,11 +54,12 @@ if TYPE_CHECKING:
         Weibull,
     )
     from phasebdd.model.numbers.values import Calculation, Distribution, Parameter
-    from phasebdd.model.what_if import with_changes
+    from phasebdd.model.what_if import with_changes, with_failed
     from phasebdd.report.export import export
     from phasebdd.report.page import write_report
 
 _HOMES = {
+    "analysis.over_time.lifetime": ("LifetimeFigures", "lifetime"),
     "analysis.compiled": ("CompiledMission",),
     "analysis.studies.curve": ("Curve", "curve"),
     "analysis.cutsets.minimal": ("CutSets", "cut_sets"),
@@ -71,10 +76,13 @@ _HOMES = {
     "formats.loading": ("load",),
     "formats.saving": ("save",),
     "limits": ("limited",),
-    "model.what_if": ("with_changes",),
+    "model.what_if": ("with_changes", "with_failed"),
     "model.expressions": ("Expression", "Name", "all_of", "any_of", "at_least", "names"),
     "model.mission": (
         "CommonCause",
+        "AlignmentPhase",
+        "Branch",
+        "InitiatingEvent",
         "ActiveInPhase",
         "DynamicGate",
         "Gamma",
@@ -100,7 +108,9 @@ _HOMES = {
 
 __all__ = [
     "ActiveInPhase",
+    "AlignmentPhase",
     "BatchResult",
+    "Branch",
     "Calculation",
     "CommonCause",
     "Comparison",
@@ -117,6 +127,8 @@ __all__ = [
     "Gamma",
     "Importance",
     "InPhase",
+    "InitiatingEvent",
+    "LifetimeFigures",
     "LimitError",
     "Link",
     "Location",
@@ -151,6 +163,7 @@ __all__ = [
     "export",
     "formula",
     "importance",
+    "lifetime",
     "limited",
     "load",
     "names",
@@ -158,6 +171,7 @@ __all__ = [
     "sweep",
     "uncertainty",
     "with_changes",
+    "with_failed",
     "write_report",
 ]
 

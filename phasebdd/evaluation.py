@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from phasebdd.analysis.compiled import CompiledMission, compile_mission
 from phasebdd.analysis.results.result import Result
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.limits import limited
-from phasebdd.model.mission import Mission, expect_mission
+from phasebdd.model.mission import Mission, expect_mission, expect_one_reliability
 
 _OWN_METHODS = ("bdd", "bounds", "simulation", "keim")
 
@@ -21,13 +23,15 @@ def evaluate(
     kernel: str | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
+    subsystems: bool = False,
 ) -> Result:
     """Every result that the mission defines.
 
     `method` is "bdd", which is exact, or "bounds", "simulation", "keim" or one of the classical methods.
     `immediate_abort` starts an abort at the moment of failure, not at the next check. `samples` and `seed`
     are for "simulation". `timeout` is in seconds and `max_memory` in bytes; reaching either raises
-    `LimitError`, except that "bounds" then returns what it has.
+    `LimitError`, except that "bounds" then returns what it has. `subsystems` adds the probability that
+    each block and gate works at the mission's end.
 
     >>> mission = Mission.from_dict({"components": {"a": {"probability": 0.25}},
     ...                              "phases": [{"name": "only", "needs": "a"}]})
@@ -36,7 +40,17 @@ def evaluate(
     """
     expect_mission(mission)
     check_options(method=method, immediate_abort=immediate_abort, samples=samples, seed=seed, kernel=kernel)
+    if method != "bdd":
+        expect_one_reliability(mission, f"the method '{method}'")
     with limited(timeout=timeout, max_memory=max_memory):
+        if subsystems:
+            from phasebdd.analysis.subsystems import subsystem_probabilities
+
+            options = {"immediate_abort": immediate_abort, "samples": samples, "seed": seed, "kernel": kernel}
+            return replace(
+                evaluate(mission, method=method, **options),
+                subsystems=subsystem_probabilities(mission, kernel),
+            )  # type: ignore[arg-type]
         if immediate_abort:
             from phasebdd.analysis.crew.immediate_abort import evaluate_immediate_abort
 

@@ -76,6 +76,10 @@ def container_limits(root: Path = Path("/")) -> Iterator[int]:
                 yield int((root / "sys/fs/cgroup" / mount / folder / name).read_text())
 
 
+class OutOfMemoryError(LimitError):
+    """The limit that was reached is that on memory."""
+
+
 @dataclass
 class Budget:
     """What the running work may still spend."""
@@ -97,7 +101,9 @@ class Budget:
 
     def out_of_memory(self) -> LimitError:
         megabytes = self.max_memory / 1e6
-        return LimitError(f"the memory limit of {megabytes:.0f} MB was reached; raise --max-memory, {ADVICE}")
+        return OutOfMemoryError(
+            f"the memory limit of {megabytes:.0f} MB was reached; raise --max-memory, {ADVICE}"
+        )
 
     def check(self) -> None:
         now = time.monotonic()

@@ -14,10 +14,13 @@ from phasebdd.analysis.results.warnings import model_warnings
 from phasebdd.engine.bounds.bounding import Bounder
 from phasebdd.engine.bounds.windows import Windows, regroup
 from phasebdd.engine.effort import attempt, effort_left
-from phasebdd.errors import LimitError
+from phasebdd.engine.graph import negation
+from phasebdd.errors import LimitError, ModelError
 from phasebdd.limits import checkpoint, current_budget, limited
+from phasebdd.model.dependence import dependence
 from phasebdd.model.mission import Mission
-from phasebdd.transform.equivalent import EquivalentSystem, equivalent_system
+from phasebdd.model.numbers.resolving import resolve
+from phasebdd.transform.equivalent import EquivalentSystem
 
 DEFAULT_SECONDS = 30.0
 _USABLE_SHARE = 0.95
@@ -34,6 +37,11 @@ _UNDERFLOW = 1e-290
 
 def bound_unreliability(mission: Mission) -> Result:
     """Bounds that enclose the unreliability. Reaching a limit ends the work, and raises nothing."""
+    if dependence(mission) and any(component.life for component in mission.components.values()):
+        raise ModelError(
+            "dependent components that wear out are solved numerically, so no bound is guaranteed",
+            mission.locate(),
+        )
     budget = current_budget()
     start, left = time.monotonic(), budget.seconds_left()
     seconds = DEFAULT_SECONDS if math.isinf(left) else _USABLE_SHARE * left
@@ -103,7 +111,7 @@ class _Search:
 
     @cached_property
     def _system(self) -> EquivalentSystem:
-        return equivalent_system(self._mission)
+        return EquivalentSystem(self._mission, resolve(self._mission))
 
     @property
     def _holds(self) -> list[int]:
@@ -124,7 +132,7 @@ class _Search:
     def _bounder(self) -> Bounder:
         system = self._system
         return Bounder(
-            system.graph, system.outcomes.mission ^ 1, *system.probabilities(), system.variable_groups
+            system.graph, negation(system.outcomes.mission), *system.probabilities(), system.variable_groups
         )
 
     def _solve(self) -> None:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from phasebdd.analysis.results.measures import Measures, wanted_roots
 from phasebdd.analysis.results.result import DiagramSize, Result, map_numbers
-from phasebdd.analysis.results.warnings import model_warnings
+from phasebdd.analysis.results.warnings import model_warnings, with_figure_warnings
 from phasebdd.engine.bdd.diagram import Indices
 from phasebdd.errors import ModelError
 from phasebdd.limits import checkpoint, limited
@@ -31,6 +32,9 @@ from phasebdd.model.what_if import with_changes
 from phasebdd.transform.plan import Plan
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Fractions
+
+if TYPE_CHECKING:
+    from phasebdd.analysis.event_trees.quantifying import ScenarioPlan
 
 _SLOW_KERNEL = (
     "Neither CUDD nor OxiDD is in use, so the diagram was built in pure Python (dd.autoref), which is slow "
@@ -53,7 +57,7 @@ class CompiledMission:
         self.mission = mission
         self._kernel, self._checks, self._reduce = kernel, checks, reduce
         self._structures = Structures(mission)
-        self._spare_plans: deque[Plan] = deque(maxlen=_SPARE_PLANS)
+        self._spare_plans: deque[Plan | ScenarioPlan] = deque(maxlen=_SPARE_PLANS)
         with limited():
             numbers = resolve(mission)
             self._warnings = model_warnings(mission, self._structures, numbers)
@@ -83,8 +87,14 @@ class CompiledMission:
         def single(piece: Array) -> Number:
             return float(piece[0])
 
+        if len({part.exact for _, part in parts}) > 1:
+            # Some variants needed quadrature and others did not.
+            parts = [
+                (at, replace(p, exact=False, error=np.zeros(1) if p.error is None else p.error))
+                for at, p in parts
+            ]
         result: Result = map_numbers(gather if shape else single, *(part for _, part in parts))
-        return result
+        return result if shape else with_figure_warnings(result)
 
     def _solve_columns(self, columns: Mapping[str, Number], count: int) -> Iterator[tuple[Indices, Result]]:
         """Results for some of the variants at a time, with their places."""
@@ -131,7 +141,7 @@ class CompiledMission:
             largest = {path: float(np.max(column)) for path, column in columns.items()}
             check_keys(with_unchecked_changes(self.mission, largest))
 
-    def _spare_plan(self, numbers: Numbers) -> Plan:
+    def _spare_plan(self, numbers: Numbers) -> Plan | ScenarioPlan:
         for plan in tuple(self._spare_plans):
             if plan.fits(numbers).all():
                 return plan
@@ -139,7 +149,11 @@ class CompiledMission:
         self._spare_plans.append(plan)
         return plan
 
-    def _plan_for(self, numbers: Numbers) -> Plan:
+    def _plan_for(self, numbers: Numbers) -> Plan | ScenarioPlan:
+        if self.mission.has_scenarios:
+            from phasebdd.analysis.event_trees.quantifying import ScenarioPlan
+
+            return ScenarioPlan(self.mission, numbers, self._kernel)
         return Plan(
             self._structures,
             numbers,
@@ -149,15 +163,22 @@ class CompiledMission:
             reduce=self._reduce,
         )
 
-    def _solve(self, plan: Plan, numbers: Numbers) -> Result:
-        probabilities, over_slides, error = plan.solve_with_error(numbers)
-        result = Measures(self.mission, numbers, plan.outcomes, probabilities, over_slides).result()
-        circuits = plan.context.circuits
+    def _solve(self, plan: Plan | ScenarioPlan, numbers: Numbers) -> Result:
+        if isinstance(plan, Plan):
+            probabilities, over_slides, error = plan.solve_with_error(numbers)
+            result = Measures(self.mission, numbers, plan.outcomes, probabilities, over_slides).result()
+            scale = result.unreliability
+        else:
+            result, error = plan.result(numbers)
+            scale = sum(
+                n for path, n in result.figures().items() if path.endswith((".probability", ".unreliability"))
+            )
+        circuits = plan.circuits
         kernel = max(circuits, key=lambda circuit: circuit.nodes).kernel
         return replace(
             result,
             exact=error is None,
-            error=None if error is None else error * result.unreliability,
+            error=None if error is None else error * scale,
             route="diagram" if all(c.route == "diagram" for c in circuits) else "decomposition",
             diagram=DiagramSize(kernel, sum(c.variables for c in circuits), sum(c.nodes for c in circuits)),
             warnings=(*self._warnings, *[_SLOW_KERNEL] * (kernel == "autoref")),

@@ -22,7 +22,7 @@ from phasebdd.formats.loading import load_from
 from phasebdd.formats.native.file import NATIVE, format_of, read_native
 from phasebdd.model.changes import changes_structure
 from phasebdd.model.mission import Mission
-from phasebdd.model.what_if import with_changes
+from phasebdd.model.what_if import with_changes, with_failed
 from phasebdd.version import __version__
 
 Variant = Mapping[str, float]
@@ -119,19 +119,28 @@ def _load(task: Task, files: Files) -> Mission:
     mission = load_from(
         files, task.paths, top=options.top, mission_time=options.mission_time, encoding=options.encoding
     )
-    return with_settings(mission, options.changes)
+    return with_failed(with_settings(mission, options.changes), options.failed)
 
 
 def _lacks_phases(path: str, files: Files) -> bool:
     if format_of(path) in NATIVE and path in files.contents:
         with suppress(PhaseBDDError):
-            return "phases" not in read_native(path, files.read_unicode(path))[0]
+            return (
+                read_native(path, files.read_unicode(path))[0]
+                .keys()
+                .isdisjoint(("phases", "initiating_events"))
+            )
     return False
 
 
 def _evaluated(task: Task, mission: Mission) -> Row:
     options = task.options
-    return evaluate(mission, timeout=options.timeout, **options.method_arguments()).to_dict()
+    row = evaluate(mission, timeout=options.timeout, **options.method_arguments()).to_dict()
+    if options.lifetime:
+        from phasebdd.analysis.over_time.lifetime import with_lifetime
+
+        return with_lifetime(row, mission, options.lifetime)
+    return row
 
 
 def _cause(error: Exception) -> str:

@@ -21,7 +21,7 @@ _COLUMN_ORDER = (
     *("path", "variant", "parameters", "reliability", "unreliability", "bounds", "interval", "error"),
     *("unmet", "method", "exact", "bound", "mttf", "percentiles", "unavailability", "frequency", "time_unit"),
     *("crew", "effectiveness", "expected_count", "expected_value", "objectives", "criteria", "achieved"),
-    *("joint", "phases", "route", "diagram", "warnings"),
+    *("end_states", "sequences", "alignments", "joint", "phases", "route", "diagram", "warnings"),
 )
 _NAMING_COLUMNS = ("path", "variant")
 _WIDE_COLUMNS = ("path", "error", "unmet")

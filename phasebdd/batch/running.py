@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from phasebdd import limits
-from phasebdd.analysis.results.requirements import Requirement, parse_requirement
+from phasebdd.analysis.results.requirements import LIFETIME_PARTS, Requirement, parse_requirement
 from phasebdd.batch.discovery import find_models, identity_of, is_fault_tree
 from phasebdd.batch.entries import Entry, Work
 from phasebdd.batch.fingerprints import has_fingerprints, provenance, records_in
@@ -72,14 +72,17 @@ def evaluate_batch(
     on_row: Callable[[Row], None] | None = None,
     encoding: str | None = None,
     failed: str | Iterable[str] = (),
+    lifetime: bool = False,
 ) -> BatchResult:
     """Evaluate the models in files, folders and globs, or one model for each row of a table of `variants`.
 
     The rows go to `out` (.jsonl, .csv or .xlsx), or else into the result. The work is done by `jobs`
     processes, or through any `concurrent.futures` executor, whose workers need no access to the files. The
     limits are for each model. `progress` hears as rows finish, and `on_row` gets each at the end, in order.
+    `lifetime` adds the figures of that function to each row; one that is required is added anyway.
     Raises `ModelError` only if the call is wrong: a model that is wrong gets a row with an `error`.
     """
+    requirements = [parse_requirement(text) for text in ([require] if isinstance(require, str) else require)]
     options = Options(
         method=method,
         immediate_abort=immediate_abort,
@@ -93,13 +96,13 @@ def evaluate_batch(
         max_memory=max_memory,
         encoding=encoding,
         failed=(failed,) if isinstance(failed, str) else tuple(failed),
+        lifetime=(*LIFETIME_PARTS * lifetime, *(r.path for r in requirements if r.part in LIFETIME_PARTS)),
     )
     options.check()
     if not isinstance(jobs, int) or jobs < 1:
         raise ModelError(f"jobs must be a whole number, 1 or more, not {jobs!r}")
     if resume and out is None:
         raise ModelError("only a batch with an output file can be resumed")
-    requirements = [parse_requirement(text) for text in ([require] if isinstance(require, str) else require)]
     target = None if out is None else Path(out)
     work = _find_work([paths] if isinstance(paths, str | os.PathLike) else paths, variants, target, options)
     with open_journal(target) as journal:

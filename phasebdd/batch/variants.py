@@ -16,10 +16,11 @@ from phasebdd.formats.tables.numbers import Quantities
 from phasebdd.formats.tables.reading import Table, read_table
 from phasebdd.formats.tables.rows import Row
 from phasebdd.limits import checkpoint
-from phasebdd.model.changes import changes_structure, find_parameter, parameter_paths
+from phasebdd.model.changes import changes_structure, find_parameter, find_parameters, parameter_paths
 from phasebdd.model.mission import KeyPath, Mission
 from phasebdd.model.numbers.quantities import read_unit
 from phasebdd.model.numbers.ranges import RANGES, amount_at
+from phasebdd.model.what_if import with_failed
 
 LABELS = ("variant", "name", "label", "id", "case")
 REMARKS = ("description", "comment", "comments", "note", "notes", "remark", "remarks")
@@ -31,13 +32,23 @@ _UNSTATED_KEYS = ("rate", "mtbf", "probability", "reliability", "duty", "repair_
 def read_variants(paths: Sequence[str], file: str, options: Options) -> Work:
     """The work of evaluating one model for each row of a table. A row that is wrong spoils only itself."""
     files = Files()
-    mission = load_from(files, paths, top=options.top, mission_time=options.mission_time)
+    mission = load_from(
+        files, paths, top=options.top, mission_time=options.mission_time, encoding=options.encoding
+    )
     mission = with_settings(mission, options.changes)
+    failed = {
+        name
+        for name, item in with_failed(mission, options.failed).components.items()
+        if item != mission.components[name]
+    }
     headings = _Headings(mission)
-    table = read_table(Files().read(file), file, headings.knows)
+    table = read_table(Files().read_unicode(file, options.encoding), file, headings.knows)
     labels, parameters = _columns(
         table, headings, {find_parameter(mission, path) for path in options.changes}
     )
+    for path in parameters.values():
+        if any(keys[0] == "components" and keys[1] in failed for keys in find_parameters(mission, path)):
+            raise ModelError(f"'{path}' cannot vary, as --failed holds that component failed", table.locate())
     if not table.rows:
         raise ModelError("the table has no variant below its header", table.locate())
     if any(read_unit(table.rows[0].cells[column].strip("[]()")) for column in parameters):

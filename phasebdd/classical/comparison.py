@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
@@ -20,7 +21,7 @@ from phasebdd.classical.simulation.estimates import binomial_interval, sampling,
 from phasebdd.engine.kernels.choice import choose_kernel
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.limits import current_budget, limited, report_progress, resident_memory
-from phasebdd.model.mission import Mission, expect_mission
+from phasebdd.model.mission import Mission, expect_mission, expect_one_reliability
 from phasebdd.model.numbers.resolving import resolve
 
 DEFAULT_SECONDS = 5.0
@@ -83,23 +84,37 @@ def compare(
     method_timeout: float | None = None,
     samples: int | None = None,
     seed: int | None = None,
+    of: str | None = None,
 ) -> Comparison:
     """Run every method, each for at most `method_timeout` seconds: 5 unless given, and 30 for the diagram.
 
     A method that does not apply or does not finish is skipped, with the reason. If no exact method
     finishes, "bounds" runs too. Inside `limited`, the methods share the time that is left.
-    `samples` and `seed` are for the simulation.
+    `samples` and `seed` are for the simulation. For event trees, `of` names a sequence or an end state, whose
+    figure stands in place of the unreliability.
     """
     expect_mission(mission)
     _check_options(method_timeout, samples, seed)
     resolve(mission)
-    methods = _methods(mission, samples or DEFAULT_SAMPLES, seed)
+    notes = []
+    if mission.initiating_events:
+        figure, methods = _methods_for_sequences(mission, of or "unreliability")
+        notes.append(
+            f"The figure compared is {figure}; 'mcub' and 'rare-event' leave out its success branches."
+        )
+    elif of is not None:
+        raise ModelError(
+            "--of names a sequence or an end state, and this model has no event trees", mission.locate()
+        )
+    else:
+        expect_one_reliability(mission, "a comparison of methods")
+        methods = _methods(mission, samples or DEFAULT_SAMPLES, seed)
     turns = dict.fromkeys(methods, 1) | {"bdd": DIAGRAM_TURNS}
     attempts: list[Attempt] = []
     exact = None
     with limited() as budget:
         _load_libraries()
-        warnings = model_warnings(mission)
+        warnings = [*model_warnings(mission), *notes]
         for done, (name, method) in enumerate(methods.items()):
             report_progress(done, len(methods))
             fair_share = _HEADROOM * budget.seconds_left() * turns[name] / sum(turns.values())
@@ -137,6 +152,31 @@ def _methods(mission: Mission, samples: int, seed: int | None) -> Mapping[str, C
         "simulation": partial(simulate, samples=samples, seed=seed),
     }
     return methods | {"keim": keim} if mission.effectiveness is not None else methods
+
+
+def _methods_for_sequences(
+    mission: Mission, of: str
+) -> tuple[str, Mapping[str, Callable[[Mission], Result]]]:
+    from phasebdd.analysis.event_trees.fault_trees import fault_trees
+
+    def summed(name: str, _: Mission) -> Result:
+        is_exact = name == "bdd"
+        method = METHODS.get(name, lambda tree: compile_mission(tree).evaluate())
+        results = [
+            (weight, method(tree)) for _, weight, tree in fault_trees(mission, of, with_successes=is_exact)[1]
+        ]
+        total = sum(weight * float(result.unreliability) for weight, result in results)
+        exact = is_exact and all(result.exact for _, result in results)
+        return Result(
+            method=name,
+            exact=exact,
+            bound=None if is_exact else "upper",
+            reliability=math.nan,
+            unreliability=total,
+        )
+
+    figure = fault_trees(mission, of, with_successes=True)[0]
+    return figure, {name: partial(summed, name) for name in ("bdd", "mcub", "rare-event")}
 
 
 def _is_one_structure(mission: Mission) -> bool:

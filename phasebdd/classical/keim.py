@@ -12,7 +12,7 @@ import numpy as np
 from phasebdd.analysis.effectiveness.roles import Roles
 from phasebdd.analysis.results.result import EffectivenessResult, PhaseResult, Result, map_numbers
 from phasebdd.errors import ModelError
-from phasebdd.markov.uniformisation import Chain, end_of_chain
+from phasebdd.markov.uniformisation import Edges, advance
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.numbers.values import Array
@@ -63,9 +63,9 @@ def _reached_and_kept(roles: Roles, structure: int) -> Array:
     critical = sum((roles.hazard(roles.critical, index) for index in earlier), np.zeros(1))
     own = roles.hazard([*roles.major, *roles.critical], structure)
     # His incomplete gamma function is the end of this chain, which also holds where his F is 0 or negative.
-    states = np.arange(structure + 1)
-    chain = Chain(states, states[:-1], states[1:], np.zeros_like(states[1:]))
-    ending: Array = end_of_chain(chain, mean_major[None], np.array([*[mean_major] * structure, own]))[-1]
+    states = np.arange(structure + 2)
+    start, rates = (states == 0)[:, None, None] * 1.0, np.array([*[mean_major] * structure, own])
+    ending: Array = advance(start, Edges(len(states), states[:-1], states[1:]), rates, np.ones(1))[-2, 0]
     return ending * np.exp(-critical)
 
 

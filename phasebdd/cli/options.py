@@ -132,6 +132,9 @@ Kernel = Annotated[
     str | None,
     typer.Option("--kernel", metavar="NAME", help="cudd, oxidd or autoref; the best installed unless given."),
 ]
+OfSequence = Annotated[
+    str | None, typer.Option("--of", metavar="NAME", help="For event trees: the sequence or end state.")
+]
 Requirements = Annotated[
     list[str] | None,
     typer.Option(
@@ -202,6 +205,10 @@ def load_model(job: Job) -> Mission:
         from phasebdd.batch.settings import with_settings
 
         mission = with_settings(mission, parse_changes(job.changes))
+    if job.failed:
+        from phasebdd.model.what_if import with_failed
+
+        mission = with_failed(mission, job.failed)
     return mission
 
 

@@ -29,6 +29,25 @@ class ModuleGraph:
     variable_groups: list[list[int]]
     """Only those with two variables or more."""
     given_orders: list[list[int]]
+    is_top: bool = True
+    """Whether it holds the graph's own roots. Any other module is read both as true and as false."""
+
+    def as_graph(self) -> Graph:
+        """A graph to read from, with the constants in place of their variables."""
+        graph = Graph()
+        graph.kinds, graph.arguments = self.kinds, self.arguments
+        graph.variables = list(range(2, 2 + 2 * len(self.leaves), 2))
+        known = {
+            2 + 2 * number + sign: constant ^ sign
+            for number, constant in self.constants.items()
+            for sign in (0, 1)
+        }
+        graph.operands = (
+            [tuple(known.get(x, x) for x in operands) for operands in self.operands]
+            if known
+            else self.operands
+        )
+        return graph
 
     @cached_property
     def size(self) -> int:
@@ -96,6 +115,7 @@ class ModuleCutter:
                 n: constants[leaf] for n, leaf in enumerate(leaves) if constants and leaf in constants
             },
             variable_groups=self._groups(leaves),
+            is_top=top is None,
             given_orders=[
                 sorted(numbers, key=[ranks[leaf] for leaf in leaves].__getitem__) for ranks in self._ranks
             ],

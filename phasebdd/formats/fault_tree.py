@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from phasebdd.errors import Fault, Location, ModelError, suggestion
-from phasebdd.model.declarations import Amount, Item
-from phasebdd.model.expressions import Expression, Name, names_in
+from phasebdd.model.declarations import NOTHING, Amount, Item
+from phasebdd.model.expressions import Name
 from phasebdd.model.mission import Component, KeyPath, Mission, Phase
 from phasebdd.model.numbers.calculations import parts_of
 from phasebdd.model.numbers.quantities import HOURS_PER_YEAR
 from phasebdd.model.numbers.values import Calculation, Parameter, Value
-from phasebdd.model.text.wording import listed, quoted
+from phasebdd.model.text.wording import quoted, some_of
+from phasebdd.model.topology import Topology
 from phasebdd.model.traversal import leaves
 
 PHASE_NAME = "mission"
@@ -29,7 +30,7 @@ class Definitions:
     name: str = ""
     description: str = ""
     components: dict[str, Component] = field(default_factory=dict)
-    gates: dict[str, Expression] = field(default_factory=dict)
+    gates: dict[str, Any] = field(default_factory=dict)
     house_events: dict[str, bool] = field(default_factory=dict)
     parameters: dict[str, Value] = field(default_factory=dict)
     descriptions: dict[tuple[str, str], str] = field(default_factory=dict)
@@ -46,8 +47,10 @@ class Definitions:
         return Location(self.file) if place is None else Location(*place)
 
     def top_gates(self) -> list[str]:
-        read = {name for expression in self.gates.values() for name in names_in(expression)}
-        return [name for name in self.gates if name not in read]
+        topology = Topology(self.gates)
+        read = {name for gate in self.gates for name in topology.inputs(gate)}
+        acting = topology.of_kind("fdep", "mutex", "seq")
+        return [name for name in self.gates if name not in read and name not in acting]
 
     def only_top_gate(self, events: Container[str] = ()) -> str:
         """The one gate that no other reads. The file knows `events` as basic events, not as gates."""
@@ -72,15 +75,7 @@ class Definitions:
 
     def beneath(self, top: str) -> dict[str, None]:
         """The gate and every name that it reads, directly or not."""
-        found = {top: None}
-        pending = [top]
-        while pending:
-            gate = pending.pop()
-            for name in names_in(self.gates[gate]) if gate in self.gates else ():
-                if name not in found:
-                    found[name] = None
-                    pending.append(name)
-        return found
+        return Topology(self.gates).beneath([top])
 
     def keep_only(self, events: Collection[str]) -> None:
         """Drop every other event, and the parameters that none of these needs."""
@@ -109,8 +104,9 @@ class Definitions:
     def withdraw_unusable(self) -> None:
         """Mark each gate above an unusable event as unusable too, and take them all out."""
         readers: dict[str, list[str]] = {}
-        for gate, expression in self.gates.items():
-            for name in names_in(expression):
+        topology = Topology(self.gates)
+        for gate in self.gates:
+            for name in topology.inputs(gate):
                 readers.setdefault(name, []).append(gate)
         pending = list(self.unusable)
         while pending:
@@ -121,24 +117,35 @@ class Definitions:
                     pending.append(gate)
         self.keep_events({*self.components, *self.gates, *self.house_events} - self.unusable.keys())
 
-    def mission(self, top: str, mission_time: float | None) -> Mission:
-        """The mission of one phase that fails when `top` occurs."""
+    def mission(
+        self, top: str | None, mission_time: float | None, scenarios: Mapping[str, Any] = NOTHING
+    ) -> Mission:
+        """The mission of one phase that fails when `top` occurs. `scenarios` are further fields."""
         duration = DEFAULT_MISSION_TIME if mission_time is None else mission_time
         self.assumes_time = mission_time is None
-        place = self.places.get(("gates", top))
+        place = self.places.get(("gates", top or ""))
         if place is not None:
             self.places["phases", "0"] = place
+        repairs = any(component.is_repairable for component in self.components.values())
         return Mission(
-            name=self.name or top,
+            name=self.name or top or "",
             description=self.description,
             parameters=self.parameters,
             components=self.components,
             house_events=self.house_events,
             gates=self.gates,
-            phases=(Phase(PHASE_NAME, duration, fails=Name(top)),),
+            phases=(
+                Phase(
+                    PHASE_NAME,
+                    duration,
+                    fails=None if top is None else Name(top),
+                    maintains="all" if repairs else (),
+                ),
+            ),
             descriptions=self.descriptions,
             warnings=self.warnings,
             origin=self,
+            **scenarios,
         )
 
 
@@ -159,8 +166,7 @@ def tree_time(mission: Mission) -> TreeTime | None:
 
 def some_names(names: Sequence[str]) -> str:
     """The names for a message, or the first of them if they are many."""
-    shown = [quoted(name) for name in names[:_MOST_NAMES_SHOWN]]
-    return listed(shown + [f"{len(names) - len(shown)} more"] * (len(names) > len(shown)))
+    return some_of([quoted(name) for name in names], _MOST_NAMES_SHOWN)
 
 
 def one_minus(share: Value) -> Value:

@@ -1,7 +1,7 @@
-"""Where a Markov chain without cycles stands after one unit of time, found by adding positive terms only.
+"""Where a continuous-time Markov chain stands after some time, found by adding positive terms only.
 
-Each state is given a loop that brings its rate up to the fastest, and the number of jumps is then Poisson.
-The weights of the jumps may be below their rates, which is how a chain carries factors or loses mass.
+Each state is given a loop that brings its rate up to the fastest, and the number of jumps is then Poisson
+(Jensen, 1953). Repair makes a chain stiff, and a small one is then squared as a matrix instead.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,102 +17,117 @@ from numpy.typing import NDArray
 from phasebdd.errors import LimitError
 from phasebdd.limits import checkpoint
 
-Array = NDArray[np.float64]
+Weights = NDArray[np.float64]
+States = NDArray[np.intp]
 
-MOST_DENSE_STATES = 512
-"""Up to this size a stiff chain is squared as a matrix, at a cost that grows only as the log of its rates."""
-MOST_WORK = 5e9
-"""The products that one column of a larger chain may take."""
-
+MOST_WORK = 2e10
+"""The products that one column may take."""
+MOST_DENSE_STATES = 3000
 _JUMPS_AT_ONCE = 256.0  # exp(-256) and the series that it multiplies are both far inside a float's range.
 _CHUNK_ENTRIES = 2_000_000
+_NEGLIGIBLE = 1e-17
+_CALL = 3000
+"""A call of NumPy takes about as long as this many products."""
+_MATRIX_SPEEDUP = 40
 
 
-@dataclass(frozen=True)
-class Chain:
-    """Starts in state 0. Every other state has a jump into it; jumps are sorted by their target.
-
-    Jumps of one kind share a weight, and states of one level share the rate at which they are left. A jump
-    always leads to a higher level.
-    """
-
-    levels: NDArray[np.intp]
-    sources: NDArray[np.intp]
-    targets: NDArray[np.intp]
-    kinds: NDArray[np.intp]
+class ChainTooLargeError(LimitError):
+    """Says what is too large about a chain. Whoever made the chain adds what it stands for."""
 
 
-def end_of_chain(chain: Chain, weights: Array, leaving: Array) -> Array:
-    """The mass on each level at time 1.
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """A chain's transitions, sorted by target. Two states may have several between them."""
 
-    `weights` has a row for each kind of jump and `leaving` for each level. Each column is solved on its own.
-    """
-    mass = np.zeros_like(leaving)
-    states = len(chain.levels)
-    stiff = (leaving.max(axis=0) > _JUMPS_AT_ONCE) & (states <= MOST_DENSE_STATES)
-    for solve, chosen, size in ((_stepped, ~stiff, len(chain.kinds) + 1), (_squared, stiff, states**2)):
-        columns = np.flatnonzero(chosen)
-        width = max(1, _CHUNK_ENTRIES // size)
-        for start in range(0, len(columns), width):
-            part = columns[start : start + width]
-            by_state = solve(chain, weights[:, part][chain.kinds], leaving[:, part][chain.levels])
-            np.add.at(mass, (chain.levels[:, None], part), by_state)
-    return np.minimum(mass, 1.0)
+    states: int
+    sources: States
+    targets: States
+
+    @cached_property
+    def _entered(self) -> tuple[States, States]:
+        firsts = np.flatnonzero(np.diff(self.targets, prepend=-1))
+        return firsts, self.targets[firsts]
+
+    def carry(self, mass: Weights, weights: Weights) -> Weights:
+        """What arrives in each state, by state, history and column. `weights` are by edge and column."""
+        flows = mass[self.sources] * weights[:, None]
+        arrived = np.zeros((self.states, *flows.shape[1:]))
+        firsts, entered = self._entered
+        if len(firsts):
+            arrived[entered] = np.add.reduceat(flows, firsts)
+        return arrived
+
+    def leaving(self, weights: Weights) -> Weights:
+        total = np.zeros((self.states, weights.shape[1]))
+        np.add.at(total, self.sources, weights)
+        return total
 
 
-def _terms(chain: Chain, jumps: float) -> int:
-    """Enough terms for the deepest state to keep all its digits: past its depth they fall as Poisson's do."""
-    return int(chain.levels.max()) + math.ceil(jumps + 9 * math.sqrt(jumps)) + 12
+def advance(mass: Weights, edges: Edges, rates: Weights, duration: Weights) -> Weights:
+    """The mass, by state, history and column, a `duration` later. Any table may have just one column."""
+    with np.errstate(over="ignore"):
+        weights = np.minimum(rates * duration, 1e150)
+    if not weights.any():
+        return mass
+    leaving = edges.leaving(weights)
+    jumps, size, columns = float(leaving.max()), edges.states, max(mass.shape[2], weights.shape[1])
+    parts = math.ceil(jumps / _JUMPS_AT_ONCE)
+    stepping = parts * (jumps / parts + 9 * math.sqrt(jumps / parts) + 10)
+    work = stepping * (len(weights) + size) * mass.shape[1]
+    squarings = 20 + math.log2(1 + jumps)
+    squaring = squarings * (size**3 / _MATRIX_SPEEDUP + size**2) if size <= MOST_DENSE_STATES else math.inf
+    if min(work, squaring) > MOST_WORK:
+        raise ChainTooLargeError(f"its {size:,} states change {jumps:.3g} times over in one phase")
+    is_dense = squaring * weights.shape[1] + squarings * _CALL < work * columns + stepping * 3 * _CALL
+    solve = _squared if is_dense else _stepped
+    width = max(1, _CHUNK_ENTRIES // (size**2 if is_dense else len(weights) * mass.shape[1]))
+    if weights.shape[1] <= width:
+        return solve(mass, edges, weights, leaving)
+    mass = np.broadcast_to(mass, (*mass.shape[:2], columns))
+    chunks = (slice(start, start + width) for start in range(0, columns, width))
+    return np.concatenate([solve(mass[..., c], edges, weights[:, c], leaving[:, c]) for c in chunks], axis=2)
 
 
-def _series(jump: Callable[[Array], Array], start: Array, terms: int) -> Array:
+def _series(jump: Callable[[Weights], Weights], start: Weights, jumps: float) -> Weights:
+    """Goes on until the least likely state, too, has all its digits."""
     total = term = start
-    for order in range(1, terms + 1):
+    order = 0
+    while True:
         checkpoint()
-        term = jump(term) / order
-        total = total + term
-    return total
+        for _ in range(4):
+            order += 1
+            term = jump(term) / order
+            total = total + term
+        if order > jumps and (term <= _NEGLIGIBLE * total).all():
+            return total
 
 
-def _stepped(chain: Chain, weights: Array, leaving: Array) -> Array:
+def _stepped(mass: Weights, edges: Edges, weights: Weights, leaving: Weights) -> Weights:
     fastest = leaving.max(axis=0)
-    parts = max(1, math.ceil(fastest.max() / _JUMPS_AT_ONCE))
-    terms = _terms(chain, fastest.max() / parts)
-    if parts > 1 and float(parts) * terms * len(weights) > MOST_WORK:
-        raise LimitError(
-            f"cold standby has {len(leaving):,} states, too many for a structure that would fail "
-            f"{fastest.max():.3g} times over in the mission; use fewer structures, or '--method simulation'"
-        )
-    loops, weights = (fastest - leaving) / parts, weights / parts
-    first_jumps = np.flatnonzero(np.diff(chain.targets, prepend=0))
-
-    def jump(mass: Array) -> Array:
-        moved: Array = mass * loops
-        moved[1:] += np.add.reduceat(mass[chain.sources] * weights, first_jumps)
-        return moved
-
-    mass = np.zeros_like(leaving)
-    mass[0] = 1.0
+    parts = math.ceil(fastest.max() / _JUMPS_AT_ONCE)
+    loops, weights = ((fastest - leaving) / parts)[:, None], weights / parts
+    total = mass.sum(axis=0)
     for _ in range(parts):
-        mass = _series(jump, mass, terms) * np.exp(-fastest / parts)
+        mass = _series(lambda term: term * loops + edges.carry(term, weights), mass, fastest.max() / parts)
+        # The Poisson factor is whatever conserves the mass, which also keeps rounding from adding up.
+        found = mass.sum(axis=0)
+        mass *= np.divide(total, found, out=np.zeros_like(found), where=found > 0)
     return mass
 
 
-def _squared(chain: Chain, weights: Array, leaving: Array) -> Array:
+def _squared(mass: Weights, edges: Edges, weights: Weights, leaving: Weights) -> Weights:
     fastest = leaving.max(axis=0)
-    halvings = math.ceil(math.log2(fastest.max()))
+    halvings = max(0, math.ceil(math.log2(fastest.max())) + 2)
     share = math.ldexp(1.0, -halvings)
-    states = np.arange(len(leaving))
-    jumps = np.zeros((len(fastest), len(states), len(states)))
-    columns = np.arange(len(fastest))[:, None]
-    np.add.at(jumps, (columns, chain.sources, chain.targets), weights.T * share)
+    states = np.arange(edges.states)
+    jumps = np.zeros((len(fastest), edges.states, edges.states))
     jumps[:, states, states] = (fastest - leaving).T * share
-    matrix = _series(lambda term: term @ jumps, np.eye(len(states)), _terms(chain, 1.0))
-    matrix *= np.exp(-fastest * share)[:, None, None]
+    np.add.at(jumps, (slice(None), edges.targets, edges.sources), weights.T * share)
+    matrix = _series(lambda term: jumps @ term, np.eye(edges.states), 1.0)
+    matrix /= matrix.sum(axis=1, keepdims=True)
     for _ in range(halvings):
         checkpoint()
-        share *= 2
         matrix = matrix @ matrix
-        # The diagonal is known outright. Left to the squaring, its rounding error would double each time.
-        matrix[:, states, states] = np.exp(-leaving.T * share)
-    return matrix[:, 0, :].T
+        # Left to the squaring, the rounding in each state's total would double every time.
+        matrix /= matrix.sum(axis=1, keepdims=True)
+    return (matrix @ mass.transpose(2, 0, 1)).transpose(1, 2, 0)

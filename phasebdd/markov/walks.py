@@ -1,54 +1,45 @@
 """A chain's way through a mission, as plain numbers: what happens to it, and what is seen of it when.
 
-Tables have a column for each variant. Every chain starts in state 0.
+Tables have a column for each variant, or one for them all. Every chain starts in state 0.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-Weights = NDArray[np.float64]
-States = NDArray[np.intp]
+from phasebdd.markov.uniformisation import Edges, States, Weights, advance
+
 Mask = NDArray[np.bool_]
 
 CONSTANT_RATE = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Transitions:
-    """The edges of a chain, sorted by target. Two states may have several edges between them."""
-
-    states: int
-    sources: States
-    targets: States
-    weights: Weights
-    """A row for each edge: its rate, or its probability."""
-    clocks: States | None = None
-    """For each edge, `CONSTANT_RATE`, or the wearing life whose hazard rate multiplies its weight.
-
-    The weights of one life's edges out of a state add up to the age that it gains there in a unit of time.
-    """
-
-
-@dataclass(frozen=True, eq=False)
 class Wait:
     """Time passes."""
 
-    rates: Transitions
+    edges: Edges
+    rates: Weights
     duration: Weights
+    clocks: States
+    """For each edge, `CONSTANT_RATE`, or the wearing life whose hazard rate multiplies its rate.
+
+    The rates of one life's edges out of a state add up to the age that it gains there in a unit of time.
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class Jump:
     """Something happens in no time, such as a phase's start or a test. Staying is an edge like any other."""
 
-    probabilities: Transitions
-    due: Mask | None = None
-    """The columns in which it happens; all of them unless given."""
+    edges: Edges
+    probabilities: Weights
+    due: Mask
+    """The columns in which it happens."""
     renews: tuple[int, ...] = ()
     """The wearing lives that start again at age 0."""
 
@@ -57,15 +48,20 @@ class Jump:
 class Observation:
     """A check, which splits each history by what it sees. A history is what the checks so far have seen.
 
-    Split `i` is the event that history `parents[i]` of the previous observation came about, and that the
-    state is now one of `masks[i]`. It is part of history `children[i]`, or of none if that is negative.
-    Before the first observation there is one history.
+    Entry `i` says that state `states[i]` of history `parents[i]`, of the `previous` observation, belongs to
+    split `splits[i]`, and goes on in history `children[i]` unless that is negative. Before the first
+    observation there is one history.
     """
 
     previous: int | None
     parents: States
-    masks: Mask
+    states: States
+    splits: States
     children: States
+
+    @property
+    def histories(self) -> int:
+        return int(self.children.max(initial=-1)) + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +69,29 @@ class Walk:
     """A tree of observations, each after the one that it names as `previous`."""
 
     states: int
-    columns: int
     observations: Sequence[Observation]
-    legs: Sequence[Sequence[Wait | Jump]]
-    """For each observation, what happens between the previous one and it."""
+    leg: Callable[[int], Iterable[Wait | Jump]]
+    """What happens between an observation's previous one and it."""
+
+
+def follow(walk: Walk) -> list[Weights]:
+    """For each observation, the probability of each of its splits, in a chain with constant rates."""
+    start = np.zeros((walk.states, 1, 1))
+    start[0] = 1.0
+    after: dict[int | None, Weights] = {None: start}
+    last_use = {seen.previous: index for index, seen in enumerate(walk.observations)}
+    found = []
+    for index, seen in enumerate(walk.observations):
+        mass = after.pop(seen.previous) if last_use[seen.previous] == index else after[seen.previous]
+        for step in walk.leg(index) if len(seen.states) else ():
+            if isinstance(step, Wait):
+                mass = advance(mass, step.edges, step.rates, step.duration)
+            else:
+                mass = np.where(step.due, step.edges.carry(mass, step.probabilities), mass)
+        parts = mass[seen.states, seen.parents]
+        found.append(np.zeros((seen.splits.max(initial=-1) + 1, mass.shape[2])))
+        np.add.at(found[-1], seen.splits, parts)
+        kept = seen.children >= 0
+        after[index] = np.zeros((walk.states, seen.histories, mass.shape[2]))
+        np.add.at(after[index], (seen.states[kept], seen.children[kept]), parts[kept])
+    return found

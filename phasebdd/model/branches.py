@@ -8,16 +8,20 @@ from itertools import chain, combinations, product
 
 import numpy as np
 
+from phasebdd.disjoint_sets import DisjointSets
 from phasebdd.errors import Fault
+from phasebdd.model.dependence import dependence
 from phasebdd.model.expressions import names_in
 from phasebdd.model.items.compounds import expressions_of
 from phasebdd.model.items.phases import Phase
 from phasebdd.model.items.specification import Specification
-from phasebdd.model.numbers.resolved import Law, Numbers
+from phasebdd.model.numbers.resolved import Law, Numbers, PhaseLaw
 from phasebdd.model.numbers.values import Number
+from phasebdd.model.topology import tied_names
 
 # Sums of durations such as 0.1 + 0.2 and 0.3 differ by rounding alone, and are the same moment.
 _ROUNDING = 1e-12
+_NEVER_AGES = Law(0.0, PhaseLaw(0.0, 0.0))
 
 
 def in_running_order(mission: Specification) -> list[Phase]:
@@ -61,20 +65,35 @@ def components_read(mission: Specification, phase: Phase) -> list[str]:
     return [name for name in names_read(mission, phase) if name in mission.components]
 
 
+def phases_reading(mission: Specification, ties: DisjointSets[str]) -> dict[str, list[str]]:
+    """For each set of tied names, the mission's phases that read it. Every check reads what may be uncovered."""
+    covered = [name for name, item in mission.components.items() if item.coverage is not None]
+    readers: dict[str, list[str]] = {}
+    for phase in mission.phases:
+        for leader in dict.fromkeys(map(ties.find, (*names_read(mission, phase), *covered))):
+            readers.setdefault(leader, []).append(phase.name)
+    return readers
+
+
 def sharing_faults(mission: Specification, numbers: Numbers) -> Iterator[Fault]:
     """A fault for each component, or common cause, that two branches read and would treat differently."""
     if not mission.has_branches:
         return
-    readers: dict[str, list[str]] = {}
-    for phase in mission.phases:
-        for name in components_read(mission, phase):
-            readers.setdefault(name, []).append(phase.name)
-    lives = [(f"component '{name}'", name, phases) for name, phases in readers.items()]
-    for name, group in mission.common_causes.items():
-        phases = [phase for member in group.members for phase in readers.get(member, ())]
-        if phases:
-            lives.append((f"common cause '{name}' ({', '.join(group.members)})", group.members[0], phases))
-    sharing = _Sharing(mission, numbers)
+    sharing, ties = _Sharing(mission, numbers), tied_names(mission)
+    yield from sharing.maintenance_faults(mission)
+    readers = phases_reading(mission, ties)
+    causes = {group.members[0]: name for name, group in mission.common_causes.items() if group.members}
+    members = {name for group in mission.common_causes.values() for name in group.members[1:]}
+    is_plain = not dependence(mission)
+    lives = []
+    for name in (*mission.components, *mission.standby_groups):
+        label = f"{'component' if name in mission.components else 'standby block'} '{name}'"
+        if name in causes:
+            label = (
+                f"common cause '{causes[name]}' ({', '.join(mission.common_causes[causes[name]].members)})"
+            )
+        if not (is_plain and name in members):
+            lives.append((label, name, readers.get(ties.find(name), [])))
     for label, component, phases in lives:
         conflict = sharing.conflict(component, phases) if len(phases) > 1 else None
         if conflict is not None:
@@ -95,11 +114,25 @@ class _Sharing:
         self.before = mission.predecessors
         self.phases = {phase.name: phase for phase in in_running_order(mission)}
         self.numbers = numbers
+        self.groups = mission.standby_groups
         self.starts = start_times(mission, numbers)
+
+    def maintenance_faults(self, mission: Specification) -> Iterator[Fault]:
+        for index, phase in enumerate(mission.phases):
+            for other in self.phases if phase.maintains else ():
+                is_apart = other not in self._path_to(phase.name) and phase.name not in self._path_to(other)
+                end = self.starts[other] + self.numbers.durations[other]
+                if is_apart and np.any(end - self.starts[phase.name] > _ROUNDING * end):
+                    cause = (
+                        f"phase '{phase.name}' maintains components, so it cannot run beside another "
+                        f"branch, as '{other}' does"
+                    )
+                    yield Fault(cause, mission.locate("phases", index, "maintains"))
+                    break
 
     def conflict(self, component: str, readers: Sequence[str]) -> tuple[str, str, str] | None:
         """Two phases on different branches, and what sets them at odds."""
-        law = self.numbers.laws[component]
+        law = self.numbers.laws.get(component, _NEVER_AGES)
         rivals = self._parted(readers)
         onward = self._onward(readers, rivals)
         for name in (*rivals, *onward):
@@ -108,7 +141,7 @@ class _Sharing:
                 rival = rivals[name] if name in rivals else self._still_running(name, onward[name], rivals)
                 if rival is not None:
                     return onward.get(name, name), rival, f"'{name}' {'renews' if renews else 'shocks'} it"
-        paces = {name: self._pace(law, name) for name in (*rivals, *onward)}
+        paces = {name: self._pace(component, name) for name in (*rivals, *onward)}
         if len({np.asarray(pace).tobytes() for pace in paces.values()}) < 2:
             return None
         for one, other in chain(combinations(rivals, 2), product(onward, rivals)):
@@ -116,7 +149,10 @@ class _Sharing:
             if not (np.any(differ) and np.any(differ & self.overlap(one, other))):
                 continue
             if one in rivals or onward[one] not in self._path_to(other):
-                trouble = f"'{one}' and '{other}' run at the same time and age it differently"
+                trouble = (
+                    f"'{one}' and '{other}' run at the same time and "
+                    f"{'use' if component in self.groups else 'age'} it differently"
+                )
                 return onward.get(one, one), other, trouble
         return None
 
@@ -167,7 +203,10 @@ class _Sharing:
                 return rival
         return None
 
-    def _pace(self, law: Law, phase: str) -> Number:
+    def _pace(self, name: str, phase: str) -> Number:
+        if name in self.groups:
+            return float(self.groups[name].active_in(phase))
+        law = self.numbers.laws[name]
         during = law.during(phase)
         pace = np.broadcast_to(during.duty * self.numbers.stresses[phase], self.numbers.size)
         return np.stack([during.rate * pace, pace * (law.wear_out is not None)])

@@ -46,7 +46,7 @@ def parameter_paths(mission: Specification) -> dict[str, KeyPath]:
 def path_of(mission: Specification, keys: KeyPath) -> str:
     """The parameter path of the number under these keys. An item in a list goes by its name."""
     for depth, key in enumerate(keys):
-        if isinstance(key, int):
+        if isinstance(key, int) and keys[0] != "end_states":
             return ".".join(map(str, (stated_at(mission, keys[: depth + 1]).name, *keys[depth + 1 :])))
     return ".".join(map(str, keys[1:]))
 

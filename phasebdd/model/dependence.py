@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from phasebdd.errors import ModelError
 from phasebdd.model.items.dynamic_gate import DynamicGate
 from phasebdd.model.items.specification import Specification
 
@@ -29,3 +30,11 @@ def dependence(model: Specification) -> str:
     ):
         return "a common cause whose members are repaired or renewed"
     return ""
+
+
+def require_independence(model: Specification, subject: str) -> None:
+    if reason := dependence(model):
+        raise ModelError(
+            f"{subject} assumes independent components that stay failed, and the model has {reason}",
+            model.locate(),
+        )

@@ -11,6 +11,7 @@ from phasebdd.model.declarations import KeyPath, declared
 from phasebdd.model.items.blocks import ActiveInPhase, Link, Network, Standby
 from phasebdd.model.items.components import CommonCause, Component, InPhase, ProofTest
 from phasebdd.model.items.dynamic_gate import DynamicGate
+from phasebdd.model.items.event_trees import AlignmentPhase, Branch, InitiatingEvent
 from phasebdd.model.items.phases import Effectiveness, Objective, Phase, Structure
 from phasebdd.model.items.specification import Origin, Specification
 from phasebdd.model.lifetimes.gamma import Gamma
@@ -23,12 +24,15 @@ from phasebdd.model.validation.settling import settle
 
 __all__ = [
     "ActiveInPhase",
+    "AlignmentPhase",
+    "Branch",
     "CommonCause",
     "Component",
     "DynamicGate",
     "Effectiveness",
     "Gamma",
     "InPhase",
+    "InitiatingEvent",
     "KeyPath",
     "Link",
     "Lognormal",
@@ -44,6 +48,7 @@ __all__ = [
     "Weibull",
     "assemble",
     "expect_mission",
+    "expect_one_reliability",
 ]
 
 
@@ -81,3 +86,13 @@ def expect_mission(mission: object) -> None:
     """Refuse anything else, such as the path of a model's file."""
     if not isinstance(mission, Mission):
         raise ModelError(f"a Mission is needed, not {type(mission).__name__}; phasebdd.load reads a file")
+
+
+def expect_one_reliability(mission: Mission, subject: str) -> None:
+    """Refuse event trees and alignments, which have no reliability of their own."""
+    expect_mission(mission)
+    if mission.has_scenarios:
+        kind = "event trees" if mission.initiating_events else "alignments"
+        raise ModelError(
+            f"{subject} is for a mission or a fault tree, and this model has {kind}", mission.locate()
+        )

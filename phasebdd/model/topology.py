@@ -11,6 +11,7 @@ from phasebdd.model.expressions import names_in
 from phasebdd.model.items.compounds import expressions_of
 from phasebdd.model.items.dynamic_gate import DynamicGate
 from phasebdd.model.items.specification import Specification
+from phasebdd.model.unfolding import expressions_asked
 
 
 class Topology:
@@ -125,5 +126,40 @@ def top_events(mission: Specification) -> list[str]:
     """What the mission's structures name."""
     structures = [part for _, phase in mission.every_phase() for part in (phase.needs, phase.fails)]
     for structure in mission.effectiveness.structures if mission.effectiveness else ():
-        structures += (structure.needs, *structure.degraded_by)
+        structures += (structure.needs, *structure.degraded_by, *structure.critical)
+    structures += expressions_asked(mission)
     return [name for structure in structures if structure is not None for name in names_in(structure)]
+
+
+def tied_names(mission: Specification) -> DisjointSets[str]:
+    """The components, blocks and gates in sets whose members age or fail by each other's states."""
+    topology, sets = Topology.of(mission), DisjointSets[str]()
+    stressed = {name: item.stressed_by for name, item in mission.components.items() if item.stressed_by}
+    for name, reads in (
+        {name: (name,) for name in (*mission.standby_groups, *topology.dynamic)} | stressed
+    ).items():
+        sets.join(name, topology.beneath(reads).keys() - mission.house_events.keys())
+    for cause in mission.common_causes.values():
+        sets.join(cause.members[0] if cause.members else "", cause.members)
+    return sets
+
+
+def unread_names(mission: Specification) -> list[str]:
+    """The components, and the topmost blocks and gates, on which no result depends."""
+    topology = Topology.of(mission)
+    covered = [name for name, item in mission.components.items() if item.coverage is not None]
+    read = topology.bearing_on([*top_events(mission), *covered])
+    while causes := [
+        c
+        for name in read
+        if name in mission.components
+        for c in mission.components[name].stressed_by
+        if c not in read
+    ]:
+        read = topology.bearing_on([*read, *causes])
+    logic = [name for name in topology.definitions if name not in read]
+    beneath = {read for name in logic for read in topology.inputs(name)}
+    return [
+        *(name for name in mission.components if name not in read),
+        *(name for name in logic if name not in beneath),
+    ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,9 @@ class Ageing:
     """
 
     @np.errstate(over="ignore", invalid="ignore")
-    def __init__(self, timeline: Timeline, numbers: Numbers, slides: range = range(1)) -> None:
+    def __init__(
+        self, timeline: Timeline, numbers: Numbers, slides: range = range(1), quadrature_order: int = 8
+    ) -> None:
         self.timeline = timeline
         self.numbers = numbers
         self._slides = slides
@@ -40,10 +43,11 @@ class Ageing:
             if check_time.opens:
                 self._openings.setdefault(name, []).append(index)
         self._exposures: dict[Partition, Table] = {}
-        self.shared: dict[object, Table] = {}
-        """What one life has worked out under these numbers, for other lives to use."""
-        self.errors: dict[object, Array] = {}
-        """For each source that is solved numerically, the relative error of its probabilities by column."""
+        self.shared: dict[object, Any] = {}
+        """What one source has worked out under these numbers, for others to use."""
+        self.quadrature_order = quadrature_order
+        self.is_numerical = False
+        """Whether some source has used quadrature."""
 
     def spread(self, number: Number) -> Number:
         """A number of the mission, repeated for each slide."""
@@ -67,9 +71,18 @@ class Ageing:
             raise ModelError(cause, self.timeline.mission.locate("components", component))
         return hazards
 
-    def durations(self, partition: Partition) -> Table:
-        """For each of the partition's check times, how much of the time before it its interval covers."""
-        return self._elapsed[partition.check_times] * self._counted(partition)
+    def spans(self, partition: Partition) -> tuple[Table, Table, np.ndarray]:
+        """For each of the partition's check times: the start and length of the time before it that its
+        interval covers, and whether that is all of this time.
+        """
+        if partition not in self.shared:
+            elapsed, counted = self._elapsed[partition.check_times], self._counted(partition)
+            starts = self._ages(self._elapsed, frozenset(), 0.0)[partition.check_times] + elapsed * (
+                1.0 - counted
+            )
+            self.shared[partition] = starts, elapsed * counted, np.broadcast_to(counted == 1.0, elapsed.shape)
+        spans: tuple[Table, Table, np.ndarray] = self.shared[partition]
+        return spans
 
     def _changing_hazards(self, law: Law, partition: Partition, renewals: frozenset[str]) -> Table:
         gains = self._exposure * self._by_moment(law, lambda during: during.duty)

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from phasebdd.engine.circuit import Circuit, compile_circuit, flags_in
+from phasebdd.engine.circuit import Circuit, flags_in
+from phasebdd.engine.compiler import compile_circuit
 from phasebdd.engine.graph import Graph
 from phasebdd.engine.modules import VariableGroups
 from phasebdd.model.numbers.resolved import Numbers
@@ -27,6 +28,7 @@ class BuildContext:
         self._numbers = numbers
         self._kernel = kernel
         self._alike: list[tuple[Sequence[Lifetime], Partition]] = []
+        self._flags: list[tuple[Unrolled, Mapping[int, bool]]] = []
         self.circuits: list[Circuit] = []
         self.width = 1
         """The most numbers that any step of the plan holds for one column."""
@@ -61,7 +63,13 @@ class BuildContext:
         )
         orders = [unrolled.latest_first()] if in_time else []
         one_check = len(self._timeline.check_times) == 1
-        flags = flags_in(*chances(unrolled.hazards(self._ageing))) if one_check and not whole else None
+        flags = (
+            flags_in(*chances(unrolled.hazards(self._ageing)))
+            if one_check and not whole and not self._ageing.is_numerical
+            else None
+        )
+        if flags:
+            self._flags.append((unrolled, flags))
         groups = unrolled.variable_groups
         return self.compile(unrolled.graph, roots, groups, *orders, whole=whole, flags=flags)
 
@@ -81,17 +89,20 @@ class BuildContext:
         self._alike.append((alike, partition))
 
     @property
-    def relies_on_symmetry(self) -> bool:
-        return bool(self._alike)
+    def relies_on_numbers(self) -> bool:
+        return bool(self._alike or self._flags)
 
     @np.errstate(over="ignore")
-    def still_alike(self, ageing: Ageing) -> np.ndarray:
-        """For each column, whether the lives that the plan takes as alike are."""
+    def still_holds(self, ageing: Ageing) -> np.ndarray:
+        """For each column, whether the lives that the plan takes as alike are, and its flags still certain."""
         alike = np.ones(ageing.columns, dtype=bool)
         for (first, *others), partition in self._alike:
             hazards = first.hazards(ageing, partition)
             for other in others:
                 alike &= (other.hazards(ageing, partition) == hazards).all(axis=0)
+        for unrolled, flags in self._flags:
+            works, fails = (table[list(flags)] for table in chances(unrolled.hazards(ageing)))
+            alike &= ~np.where(np.array([*flags.values()])[:, None], fails, works).any(axis=0)
         return alike
 
     @cached_property

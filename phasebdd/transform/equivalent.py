@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from phasebdd.engine.bdd.diagram import Table
+from phasebdd.model.dependence import require_independence
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
+from phasebdd.model.unfolding import Condition
 from phasebdd.transform.ageing import Ageing, chances
 from phasebdd.transform.pipeline import lay_out, unroll_outcomes
 from phasebdd.transform.sources import ComponentLifetime, Retention
@@ -35,9 +38,9 @@ class PseudoComponent:
 class EquivalentSystem:
     """Variable `i` of `graph` is true if `pseudo_components[i]` works. `outcomes` names the roots."""
 
-    def __init__(self, mission: Mission, numbers: Numbers) -> None:
+    def __init__(self, mission: Mission, numbers: Numbers, also_read: Sequence[Condition] = ()) -> None:
         self.numbers = numbers
-        functions = lay_out(Structures(mission), numbers, every_step=True)
+        functions = lay_out(Structures(mission, also_read=also_read), numbers, every_step=True)
         self.timeline = functions.timeline
         self._unrolled, self.outcomes = unroll_outcomes(functions)
         self.graph = self._unrolled.graph
@@ -71,6 +74,7 @@ class EquivalentSystem:
         return chances(self._unrolled.hazards(Ageing(self.timeline, numbers or self.numbers)))
 
 
-def equivalent_system(mission: Mission) -> EquivalentSystem:
+def equivalent_system(mission: Mission, also_read: Sequence[Condition] = ()) -> EquivalentSystem:
     """The mission as one single-phase system, with every step, and with no reduction but Bell's."""
-    return EquivalentSystem(mission, resolve(mission))
+    require_independence(mission, "the equivalent system of Esary and Ziehms")
+    return EquivalentSystem(mission, resolve(mission), also_read)

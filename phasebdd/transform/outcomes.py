@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise
 
-from phasebdd.engine.graph import FALSE, TRUE, Graph
+from phasebdd.engine.graph import FALSE, TRUE, Graph, negation
 from phasebdd.transform.structures import translate
 from phasebdd.transform.timeline import Timeline
 
@@ -36,6 +36,10 @@ class Outcomes:
         self._timeline = timeline
         self._mission = timeline.mission
         self._at_end = at_end
+        effectiveness = self._mission.effectiveness
+        scored = effectiveness.structures if effectiveness and effectiveness.standby == "hot" else ()
+        self.also_read = at_end[2 * len(scored) :]
+        """That each of the structures' `also_read` conditions is true at the mission's end."""
         self.checks = checks
         """For each moment, that its structure holds."""
         self.holds: dict[str, int] = {}
@@ -48,7 +52,7 @@ class Outcomes:
             before = self._reached(name)
             self.holds[name] = graph.all_of(checks[check_time] for check_time in check_times)
             self.success[name] = graph.all_of((before, self.holds[name]))
-            self.failure[name] = graph.all_of((before, self.holds[name] ^ 1))
+            self.failure[name] = graph.all_of((before, negation(self.holds[name])))
         followed = set(self._mission.predecessors.values())
         self.ends = {name: literal for name, literal in self.success.items() if name not in followed}
         """`success` of the phases that no other follows."""
@@ -63,9 +67,12 @@ class Outcomes:
             reached = self._reached(name)
             for check_time in check_times if check_times[0] in timeline.escapes else ():
                 if check_time in timeline.escapes:
-                    fails_here = graph.all_of((reached, self.checks[check_time] ^ 1))
+                    fails_here = graph.all_of((reached, negation(self.checks[check_time])))
                     safe = graph.all_of(self.checks[check] for check in timeline.escapes[check_time])
-                    aborted, lost = graph.all_of((fails_here, safe)), graph.all_of((fails_here, safe ^ 1))
+                    aborted, lost = (
+                        graph.all_of((fails_here, safe)),
+                        graph.all_of((fails_here, negation(safe))),
+                    )
                     escapes.setdefault(name, []).append(
                         Escape(aborted, lost, timeline.check_times[check_time].slides)
                     )
@@ -98,7 +105,7 @@ class Outcomes:
         for name in reversed([name for name in met if name not in along]):
             more = (self.graph.pivot(met[name], fewer, as_many) for fewer, as_many in pairwise(at_least))
             at_least = [TRUE, *more, FALSE]
-        return [self.graph.all_of((enough, more ^ 1)) for enough, more in pairwise(at_least)]
+        return [self.graph.all_of((enough, negation(more))) for enough, more in pairwise(at_least)]
 
     @cached_property
     def criteria(self) -> Mapping[str, int]:
@@ -111,12 +118,13 @@ class Outcomes:
     def structures(self) -> Mapping[str, tuple[int, int]]:
         """With hot standby: that the mission ends on the structure, and that it also retains the value."""
         listed = self._mission.effectiveness.structures if self._mission.effectiveness else ()
+        listed = listed if len(self.also_read) < len(self._at_end) else ()
         found = {}
         open_to = self.mission
         for structure, holds, retains in zip(listed, self._at_end[::2], self._at_end[1::2], strict=False):
             chosen = self.graph.all_of((open_to, holds))
             found[structure.name] = chosen, self.graph.all_of((chosen, retains))
-            open_to = self.graph.all_of((open_to, holds ^ 1))
+            open_to = self.graph.all_of((open_to, negation(holds)))
         return found
 
     @cached_property

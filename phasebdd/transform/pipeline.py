@@ -6,7 +6,7 @@ turns what is left into one graph over independent variables, for the engine to 
 
 from __future__ import annotations
 
-from phasebdd.engine.queries import RISES, trends
+from phasebdd.engine.queries import RISES, trends, variables_of
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.transform.outcomes import Outcomes
 from phasebdd.transform.structure_functions import StructureFunctions, structure_functions
@@ -30,11 +30,17 @@ def lay_out(
 
 
 def coherent_phases(structures: Structures, checks: Fractions) -> set[str]:
-    """The phases with several checks whose structure is coherent."""
+    """The phases with several checks whose structure, once it has failed, stays failed while they last."""
     phases = [p for _, p in structures.mission.every_phase() if p.steps > 1 or p.name in checks]
+    graph, components = structures.graph, structures.mission.components.values()
     literals = {phase.name: structures.holds(phase) for phase in phases}
-    trend = trends(structures.graph, structures.graph.cone(literals.values()))
-    return {name for name, literal in literals.items() if trend(literal) & RISES}
+    trend = trends(graph, graph.cone(literals.values()))
+    tested = {number for number, component in enumerate(components) if phases and component.test is not None}
+    return {
+        name
+        for name, literal in literals.items()
+        if trend(literal) & RISES and (not tested or tested.isdisjoint(variables_of(graph, [literal])))
+    }
 
 
 def unroll_outcomes(functions: StructureFunctions) -> tuple[Unrolled, Outcomes]:

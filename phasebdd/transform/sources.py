@@ -16,6 +16,9 @@ import numpy as np
 
 from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.graph import TRUE, Graph
+from phasebdd.model.mission import Mission
+from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.numbers.values import Number
 from phasebdd.transform.ageing import Ageing
 from phasebdd.transform.timeline import Partition, Timeline
 
@@ -110,9 +113,44 @@ class ComponentLifetime(Lifetime):
         hazards = ageing.hazards(self.component, partition, self.renewals)
         if self.share == "whole":
             return hazards
-        beta = ageing.spread(ageing.numbers.betas[self.common_cause])
-        share = beta if self.share == "common" else 1.0 - beta
+        share = ageing.spread(self.fraction(ageing.numbers))
         return np.multiply(hazards, share, out=np.zeros_like(hazards), where=share > 0)
+
+    def fraction(self, numbers: Numbers) -> Number:
+        """Its share of the component's hazard."""
+        if self.share == "whole":
+            return 1.0
+        return (
+            numbers.betas[self.common_cause]
+            if self.share == "common"
+            else 1.0 - numbers.betas[self.common_cause]
+        )
+
+
+def renewals_of(mission: Mission) -> dict[str, frozenset[str]]:
+    """For each component that is renewed, the phases at whose start it is."""
+    renewals: dict[str, set[str]] = {}
+    for _, phase in mission.every_phase():
+        for name in phase.renews:
+            renewals.setdefault(name, set()).add(phase.name)
+    return {name: frozenset(phases) for name, phases in renewals.items()}
+
+
+@dataclass(frozen=True)
+class Indicator(Lifetime):
+    """An indicator variable, which is drawn once for the whole mission."""
+
+    name: str
+    false: Callable[[Numbers, str], Number]
+    """Gives the probability that it is false, whatever phase it is asked about."""
+    renewals: frozenset[str] = frozenset()
+
+    def hazards(self, ageing: Ageing, partition: Partition) -> Table:
+        hazards = np.zeros((len(partition.intervals), ageing.columns))
+        firsts = [interval.previous is None for interval in partition.intervals]
+        with np.errstate(divide="ignore"):
+            hazards[firsts] = np.abs(np.log1p(-ageing.spread(self.false(ageing.numbers, ""))))
+        return hazards
 
 
 @dataclass(frozen=True)

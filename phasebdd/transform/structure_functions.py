@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from phasebdd.engine.graph import Graph
+from phasebdd.model.dependence import dependence
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
-from phasebdd.transform.sources import ComponentLifetime, ForcingVariable, Lifetime, Output, Retention
+from phasebdd.transform.sources import (
+    ComponentLifetime,
+    ForcingVariable,
+    Lifetime,
+    Output,
+    Retention,
+    renewals_of,
+)
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Timeline
 
@@ -23,7 +33,11 @@ class StructureFunctions:
     checks: Sequence[int]
     """For each moment, the structure that must hold."""
     at_end: Sequence[int] = ()
-    """For each alternative structure: whether it holds, then whether it retains its value."""
+    """For each alternative structure: whether it holds, then whether it retains its value. Then the
+    conditions that are `also_read`.
+    """
+    assumptions: Sequence[Callable[[Numbers], bool | np.ndarray]] = ()
+    """What dependent groups take for granted of the numbers."""
 
     @property
     def roots(self) -> list[int]:
@@ -42,34 +56,44 @@ class StructureFunctions:
 
 
 def structure_functions(structures: Structures, timeline: Timeline, numbers: Numbers) -> StructureFunctions:
-    """The mission's readings, with each common cause a life of its own."""
-    mission = structures.mission
+    """What each check reads. Each common cause and each dependent group is a source of its own."""
+    mission, count = structures.mission, len(timeline.check_times)
+    logic = None
+    if not structures.is_static and dependence(mission):
+        from phasebdd.transform.dependent.logic import DependentLogic
+
+        structures = logic = DependentLogic(structures, numbers)
     effectiveness = mission.effectiveness
     scored = effectiveness.structures if effectiveness and effectiveness.standby == "hot" else ()
     last = timeline.check_times[timeline.end].phase
     roots = [structures.holds(check_time.phase) for check_time in timeline.check_times]
-    for structure in scored:
-        roots += [structures.works(part, last) for part in (structure.needs, *structure.degraded_by)]
-    graph = structures.graph
-    lifetimes: list[Lifetime] = [*_component_lives(mission)]
-    lifetimes += [ForcingVariable(name, state) for name in structures.forcible for state in (True, False)]
-    if scored or mission.common_causes:
-        graph, lifetimes, roots = _with_common_causes(mission, graph, lifetimes, roots)
+    parts = [part for structure in scored for part in (structure.needs, *structure.degraded_by)]
+    roots += [structures.works(part, last) for part in parts]
+    roots += [structures.occurs(condition, last) for condition in structures.also_read]
+    if logic is not None:
+        from phasebdd.transform.dependent.grouping import with_groups
 
-    count = len(timeline.check_times)
+        graph, outputs, roots = with_groups(logic, roots, count)
+    else:
+        graph, renewals = structures.graph, renewals_of(mission)
+        outputs = [ComponentLifetime(name, renewals.get(name, frozenset())) for name in mission.components]
+        outputs += [ForcingVariable(name, state) for name in structures.forcible for state in (True, False)]
+        if scored or mission.common_causes:
+            graph, outputs, roots = _with_common_causes(mission, graph, outputs, roots)
     remaining = iter(roots[count:])
     at_end = []
     for structure in scored:
         holds = next(remaining)
-        lifetimes += [Retention(structure.name, name) for name in structure.degraded_by]
+        outputs += [Retention(structure.name, name) for name in structure.degraded_by]
         spared = [graph.any_of((next(remaining), graph.variable())) for _ in structure.degraded_by]
         at_end += [holds, graph.all_of(spared)]
-    return StructureFunctions(timeline, graph, lifetimes, roots[:count], at_end)
+    assumptions = () if logic is None else logic.dynamics.assumptions
+    return StructureFunctions(timeline, graph, outputs, roots[:count], [*at_end, *remaining], assumptions)
 
 
 def _with_common_causes(
-    mission: Mission, source: Graph, lifetimes: Sequence[Lifetime], roots: Sequence[int]
-) -> tuple[Graph, list[Lifetime], list[int]]:
+    mission: Mission, source: Graph, lifetimes: Sequence[Output], roots: Sequence[int]
+) -> tuple[Graph, list[Output], list[int]]:
     """A new graph, in which a member works while both its own life and the common one last."""
     graph = Graph()
     split = list(lifetimes)
@@ -83,11 +107,3 @@ def _with_common_causes(
                 split[numbers[member]] = ComponentLifetime(member, share="own", common_cause=name)
                 works[numbers[member]] = graph.all_of((common, works[numbers[member]]))
     return graph, split, source.copy_into(graph, roots, works.__getitem__)
-
-
-def _component_lives(mission: Mission) -> list[ComponentLifetime]:
-    renewals: dict[str, set[str]] = {}
-    for _, phase in mission.every_phase():
-        for name in phase.renews:
-            renewals.setdefault(name, set()).add(phase.name)
-    return [ComponentLifetime(name, frozenset(renewals.get(name, ()))) for name in mission.components]

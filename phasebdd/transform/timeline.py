@@ -173,6 +173,15 @@ class Timeline:
             check_time = self.check_times[check_time].before
         return path
 
+    def rules_out(self, failed: int, later: int) -> bool:
+        """Whether nothing depends on a later check once this one has failed: its own abort still does."""
+        if later in self.escapes.get(failed, ()):
+            return False
+        check_time = self.check_times[later].before
+        while check_time is not None and check_time > failed:
+            check_time = self.check_times[check_time].before
+        return check_time == failed
+
     def _add_phase(self, phase: Phase, before: int | None) -> None:
         sliding = phase.name in self._sliding
         shares = self._shares[phase.name]

@@ -15,10 +15,10 @@ from phasebdd.analysis.compiled import compile_mission
 from phasebdd.analysis.crew.abort_mesh import mesh_for
 from phasebdd.analysis.results.result import Result, map_numbers
 from phasebdd.analysis.results.warnings import ABORT_WAITS
-from phasebdd.engine.queries import is_coherent
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolving import resolve
+from phasebdd.transform.pipeline import coherent_phases
 from phasebdd.transform.structures import Structures
 
 TOLERANCE = 1e-6
@@ -41,7 +41,7 @@ def evaluate_immediate_abort(mission: Mission, *, kernel: str | None = None) -> 
     # A readiness phase is judged only at its end, and a phase of no duration has nothing to wait for.
     phases = [p for p in mission.phases if p.abort is not None and not p.repair and numbers.durations[p.name]]
     meshes = {phase.name: mesh_for(mission, numbers, phase) for phase in phases}
-    coherent = all(is_coherent(structures.graph, structures.holds(phase)) for phase in phases)
+    coherent = coherent_phases(structures, dict.fromkeys(meshes, ())).issuperset(meshes)
     fewest = max((mesh.fewest_steps for mesh in meshes.values()), default=0)
     limit = _Limit(coherent)
     for steps in _step_counts(fewest, MOST_STEPS if coherent else MOST_STEPS_NOT_COHERENT):

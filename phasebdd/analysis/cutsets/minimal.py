@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,14 +13,17 @@ import numpy as np
 from phasebdd.analysis.cutsets.cancellation import PhaseCuts, phase_cuts
 from phasebdd.analysis.cutsets.checked_system import Span, checked_system, spans
 from phasebdd.analysis.cutsets.listing import Leaders, Odds, Selection
-from phasebdd.analysis.cutsets.stages import Stages, followers
+from phasebdd.analysis.cutsets.stages import Stage, Stages, followers
 from phasebdd.analysis.results.warnings import ABORT_WAITS, model_warnings
 from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.graph import negation
 from phasebdd.engine.queries import is_coherent
 from phasebdd.engine.zbdd.solutions import minimal_solutions
 from phasebdd.errors import ModelError
 from phasebdd.limits import limited
-from phasebdd.model.mission import Mission, expect_mission
+from phasebdd.model.dependence import dependence
+from phasebdd.model.mission import Mission, expect_mission, expect_one_reliability
+from phasebdd.model.topology import Topology
 from phasebdd.transform.ageing import chances
 from phasebdd.transform.sources import ComponentLifetime
 
@@ -29,6 +33,18 @@ NOT_COHERENT = (
     "Where a structure is not coherent, a cut set is a smallest set of components that fails it while all "
     "the others work. A further failure may mend it, so its probability here is only that of those failures. "
     "Such a phase takes no part in cancellation."
+)
+AS_IF_INDEPENDENT = (
+    "The model has {}. The sets are those of its logic, whatever the order of failures, and each probability "
+    "is that of components which are always in use, unstressed and never repaired: it ranks the sets, and is "
+    "no share of the result. An uncovered failure and a failed switch are in no set."
+)
+OF_SEQUENCES = (
+    "A sequence's cut set is a smallest set of failures that leads to it while all else works, so it "
+    "fails no "
+    "system that the sequence needs to succeed. Its probability is that of those failures alone, "
+    "without split "
+    "fractions or the initiating event's frequency."
 )
 NOT_IN_ORDER = (
     "Common causes tie too many cut sets together to rank them all: some that are left out may be more "
@@ -126,11 +142,13 @@ def cut_sets(
     max_order: int | None = None,
     cutoff: float | None = None,
     whole_mission: bool = False,
+    of: str | None = None,
 ) -> CutSets:
     """Count each phase's minimal cut sets, and list the most probable, before and after cancellation.
 
     Each list holds up to `limit` sets (all, for None) of up to `max_order` components, with a probability
     of at least `cutoff`. `whole_mission` adds the cut sets of the equivalent single-phase system.
+    For event trees, `of` names a sequence or an end state, and each of its paths stands in place of a phase.
 
     >>> pair = Mission.from_dict({"components": {"a": {"rate": 0.1}, "b": {"rate": 0.2}}, "phases": [
     ...     {"name": "first", "duration": 1, "needs": "a or b"}, {"name": "second", "needs": "a and b"}]})
@@ -139,6 +157,11 @@ def cut_sets(
     """
     expect_mission(mission)
     selection = _selection(limit, max_order, cutoff)
+    if mission.has_scenarios or of is not None:
+        return _of_sequences(mission, of, selection)
+    has_numbers = not any(component.unquantified for component in mission.components.values())
+    if cutoff is not None and not has_numbers:
+        raise ModelError("--cutoff needs probabilities, and some events have none", mission.locate())
     with limited():
         finder = _Finder(mission, selection)
         found = finder.by_phase()
@@ -146,6 +169,13 @@ def cut_sets(
         warnings = [w for w in model_warnings(mission, finder.stages.structures) if w != ABORT_WAITS]
     if not all(phase.coherent for phase in found.values()):
         warnings.append(NOT_COHERENT)
+    if reason := dependence(mission):
+        warnings.append(AS_IF_INDEPENDENT.format(reason))
+    if not has_numbers:
+        warnings.append(
+            "Some events have no probability, so the sets have none, and the smallest come first."
+        )
+        found = {name: _without_probabilities(phase) for name, phase in found.items()}
     if not finder.in_order:
         warnings.append(NOT_IN_ORDER)
     aborts = {name: phases for name, phases in mission.aborts.items() if phases and phases[0].name in found}
@@ -155,6 +185,27 @@ def cut_sets(
         whole,
         tuple(warnings),
     )
+
+
+def _without_probabilities(phase: PhaseCutSets) -> PhaseCutSets:
+    unknown = ((math.nan,) * len(sets) for sets in (phase.cut_sets, phase.after_cancellation))
+    return replace(phase, probabilities=next(unknown), probabilities_after_cancellation=next(unknown))
+
+
+def _of_sequences(mission: Mission, of: str | None, selection: Selection) -> CutSets:
+    from phasebdd.analysis.event_trees.fault_trees import fault_trees
+
+    if not mission.initiating_events:
+        expect_one_reliability(mission, "a list of cut sets")
+        raise ModelError(
+            "--of names a sequence or an end state, and this model has no event trees", mission.locate()
+        )
+    with limited():
+        found = []
+        for path, _, tree in fault_trees(mission, of or "unreliability", with_successes=True)[1]:
+            (phase,) = _Finder(tree, selection).by_phase().values()
+            found.append(replace(phase, name=f"{path.event}.{path.sequence}"))
+        return CutSets(tuple(found), {}, None, (*model_warnings(mission), OF_SEQUENCES))
 
 
 class _Finder:
@@ -183,22 +234,37 @@ class _Finder:
 
     def by_phase(self) -> dict[str, PhaseCutSets]:
         structures, phases = self.stages.structures, [stage.phase for stage in self.stages.stages]
-        partition = phase_cuts(
+        cuts = phase_cuts(
             structures.graph,
             [structures.holds(phase) for phase in phases],
             followers(self.stages.stages),
-            [{self._numbers[name] for name in phase.renews} for phase in phases],
+            [{self._numbers[name] for name in self._restored(stage)} for stage in self.stages.stages],
         )
         return {
-            p.name: self._of_phase(p.name, partition[place], self._odds(place))
-            for place, p in enumerate(phases)
+            p.name: self._of_phase(p.name, cuts[place], self._odds(place)) for place, p in enumerate(phases)
         }
+
+    def _restored(self, stage: Stage) -> Iterator[str]:
+        """What a failure before this phase may no longer count against: it is renewed, repaired or used anew."""
+        mission, phase = self._mission, stage.phase
+        yield from (*phase.renews, *mission.maintained(phase))
+        if stage.before is not None and dependence(mission):
+            before = self.stages.stages[stage.before].phase
+            changed = [
+                n
+                for n, g in mission.standby_groups.items()
+                if g.active_in(before.name) != g.active_in(phase.name)
+            ]
+            in_units = Topology.of(mission).beneath(changed)
+            yield from (
+                name for name, c in mission.components.items() if name in in_units or c.test is not None
+            )
 
     def of_mission(self) -> MissionCutSets:
         system, hazards = checked_system(self._mission)
         success = system.outcomes.mission
         diagram = compile_diagram(
-            system.graph, [success ^ 1], variable_groups=system.variable_groups, keep_groups=True
+            system.graph, [negation(success)], variable_groups=system.variable_groups, keep_groups=True
         )
         families, (root,) = minimal_solutions(diagram, convex=is_coherent(system.graph, success))
         leaders = Leaders(families, root, Odds(chances(hazards)[1].tolist()), self._selection)
@@ -206,14 +272,14 @@ class _Finder:
         listed = tuple(tuple(named[variable] for variable in variables) for variables in leaders.sets)
         return MissionCutSets(leaders.count, leaders.count_by_order, listed, leaders.probabilities)
 
-    def _of_phase(self, name: str, partition: PhaseCuts, odds: Odds) -> PhaseCutSets:
-        before = after = Leaders(*partition.before(), odds, self._selection)
-        if any(part.before != part.after for part in partition.parts):
-            after = Leaders(*partition.after(), odds, self._selection)
+    def _of_phase(self, name: str, cuts: PhaseCuts, odds: Odds) -> PhaseCutSets:
+        before = after = Leaders(*cuts.before(), odds, self._selection)
+        if any(part.before != part.after for part in cuts.parts):
+            after = Leaders(*cuts.after(), odds, self._selection)
         self.in_order &= before.in_order and after.in_order
         return PhaseCutSets(
             name=name,
-            coherent=partition.coherent,
+            coherent=cuts.coherent,
             count=before.count,
             count_by_order=before.count_by_order,
             cut_sets=self._named(before.sets),
@@ -228,6 +294,8 @@ class _Finder:
 
     def _odds(self, place: int) -> Odds:
         spared, struck = chances(self.stages.hazards_so_far[:, place])
+        if any(component.unquantified for component in self._mission.components.values()):
+            return Odds([0.5] * len(self._own))
         causes = {
             lifetime: (float(struck[lifetime]), float(spared[lifetime]))
             for lifetime in self._cause_of.values()

@@ -38,8 +38,8 @@ class Stages:
 
     def __init__(self, mission: Mission, *, with_aborts: bool = False) -> None:
         self.mission = mission
-        self.structures = Structures(mission)
-        self._numbers = resolve(mission)
+        self.structures = Structures(mission, is_static=True)
+        self._numbers = resolve(mission, logic_only=True)
         whole = {phase.name: [1.0] for _, phase in mission.every_phase()}
         self.functions = lay_out(self.structures, self._numbers, whole, every_step=True)
         self._timeline = self.functions.timeline

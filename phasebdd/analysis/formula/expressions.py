@@ -18,7 +18,7 @@ from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.engine.compiler import compile_diagram
 from phasebdd.engine.queries import variables_of
 from phasebdd.limits import limited
-from phasebdd.model.mission import Mission, expect_mission
+from phasebdd.model.mission import Mission, expect_one_reliability
 from phasebdd.model.numbers.values import Array
 from phasebdd.transform.ageing import chances
 from phasebdd.transform.equivalent import EquivalentSystem
@@ -114,7 +114,7 @@ def formula(mission: Mission, *, failure: bool = False) -> Formula:
     >>> formula(pair).expressions
     {'reliability': 'R_a_1 * R_a_2 * R_b_1 * R_b_2'}
     """
-    expect_mission(mission)
+    expect_one_reliability(mission, "a formula")
     with limited():
         system, hazards = checked_system(mission)
         summands = _summands(system, failure)

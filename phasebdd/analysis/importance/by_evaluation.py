@@ -1,19 +1,23 @@
-"""Effects where no one diagram holds every component: a large vote of alike ones, and cold standby."""
+"""Effects where no one diagram holds every component: dependent ones, large votes, and cold standby."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from phasebdd.analysis.importance.sweeps import Effect, unroll_for
+from phasebdd.analysis.importance.sweeps import Effect, System, unroll_for
 from phasebdd.analysis.importance.targets import Target, best_value
-from phasebdd.engine.graph import PIVOT, VOTE
+from phasebdd.engine.graph import VOTE
+from phasebdd.engine.queries import uses_of
 from phasebdd.errors import ModelError
 from phasebdd.limits import report_progress
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Law, Numbers, PhaseLaw
+from phasebdd.model.topology import Topology
+from phasebdd.model.what_if import forced
 from phasebdd.transform.outcomes import Outcomes
 from phasebdd.transform.plan import Plan
 from phasebdd.transform.sources import ComponentLifetime
@@ -43,44 +47,109 @@ def alike_classes(structures: Structures, numbers: Numbers) -> list[list[str]] |
     gates = [(node, graph.kinds[node], graph.operands[node]) for node in graph.cone(roots)]
     if len(phases) < 2 or not any(kind == VOTE and len(inputs) >= _LEAST_VOTERS for _, kind, inputs in gates):
         return None
-    uses: dict[int, list[object]] = {}
-    for node, kind, inputs in [*gates, (0, PIVOT, tuple(roots))]:
-        for place, literal in enumerate(inputs):
-            uses.setdefault(literal >> 1, []).append((node, place * (kind == PIVOT), literal & 1))
+    uses = uses_of(graph, roots)
     groups = {member: name for name, group in mission.common_causes.items() for member in group.members}
     classes: dict[object, list[str]] = {}
     for name, variable in zip(structures.components, graph.variables, strict=False):
         renewals = tuple(phase.name for phase in phases if name in phase.renews)
-        key = (repr(numbers.laws[name]), groups.get(name), renewals, *uses.get(variable >> 1, ()))
+        key = (repr(numbers.laws[name]), groups.get(name), renewals, uses.get(variable, ()))
         classes.setdefault(key, []).append(name)
     return list(classes.values()) if len(classes) <= _MOST_CLASSES else None
+
+
+class Evaluations:
+    """The loss with things forced, each from a plan of its own."""
+
+    def __init__(self, mission: Mission, numbers: Numbers, target: Target, kernel: str | None) -> None:
+        self._mission, self._numbers, self._target, self._kernel = mission, numbers, target, kernel
+        self.resolution = _RESOLUTION
+        self.loss = self._loss(Structures(mission, also_read=target.also_read), numbers)
+
+    def _loss(self, structures: Structures, numbers: Numbers) -> float:
+        def terms(outcomes: Outcomes) -> list[int]:
+            return [root for root, _ in self._target.terms(outcomes, numbers)]
+
+        plan = Plan(structures, numbers, terms, kernel=self._kernel, slide=False)
+        solved, _, error = plan.solve_with_error(numbers)
+        self.resolution = max(self.resolution, 0.0 if error is None else float(error[0]))
+        return sum(
+            weight * float(solved[root][0]) for root, weight in self._target.terms(plan.outcomes, numbers)
+        )
+
+    def _with_components(self, names: Sequence[str], *, works: bool) -> float:
+        law = Law(0.0 if works else math.inf, PhaseLaw(0.0, 1.0))
+        numbers = replace(self._numbers, laws={**self._numbers.laws, **dict.fromkeys(names, law)})
+        return self._loss(
+            Structures(forced(self._mission, names, works=works), also_read=self._target.also_read), numbers
+        )
+
+    def _between(self, if_failed: float, if_perfect: float) -> Effect:
+        return _effect(
+            self.loss, if_failed, if_perfect, max(self.loss, if_perfect) * self.resolution / _RESOLUTION
+        )
+
+    def of_components(self, classes: Sequence[Sequence[str]]) -> dict[str, Effect]:
+        """The first of each class stands for all of it."""
+        effects = {}
+        for done, names in enumerate(classes):
+            report_progress(done, len(classes))
+            losses = (self._with_components(names[:1], works=works) for works in (False, True))
+            effects.update(dict.fromkeys(names, self._between(*losses)))
+        return effects
+
+    def of_common_causes(self) -> dict[str, Effect]:
+        structures, effects = Structures(self._mission, also_read=self._target.also_read), {}
+        for name, group in self._mission.common_causes.items():
+            if_perfect = self._loss(structures, _without_common_cause(self._numbers, name, group.members))
+            effects[name] = self._between(self._with_components(group.members, works=False), if_perfect)
+        return effects
+
+    def of_subsystems(self, names: Sequence[str]) -> dict[str, Effect]:
+        effects = {}
+        for done, name in enumerate(names):
+            report_progress(done, len(names))
+            forcings = (
+                Structures(self._mission, forced={name: works}, also_read=self._target.also_read)
+                for works in (False, True)
+            )
+            effects[name] = self._between(*(self._loss(structures, self._numbers) for structures in forcings))
+        return effects
+
+
+def dependent_effects(
+    structures: Structures, numbers: Numbers, target: Target, kernel: str | None
+) -> tuple[float, dict[str, Effect], dict[str, Effect]]:
+    """One sweep serves the components that are lives of their own. Each of the others is forced in turn."""
+    mission = structures.mission
+    evaluations, effects = Evaluations(mission, numbers, target, kernel), {}
+    if evaluations.resolution == _RESOLUTION and not any(
+        component.life for component in mission.components.values()
+    ):
+        system, dependents = System(structures, numbers, target, kernel), Topology.of(mission).dependencies
+        plain = (
+            n
+            for n, c in mission.components.items()
+            if c.coverage is None and n not in dependents and system.has("whole", n)
+        )
+        effects = {name: system.effect("whole", name) for name in plain}
+    effects |= evaluations.of_components([[name] for name in mission.components if name not in effects])
+    return (
+        evaluations.loss,
+        {name: effects[name] for name in mission.components},
+        evaluations.of_common_causes(),
+    )
 
 
 def effects_by_class(
     mission: Mission, numbers: Numbers, target: Target, classes: Sequence[Sequence[str]], kernel: str | None
 ) -> tuple[float, dict[str, Effect], dict[str, Effect]]:
     """The loss; each component's effect, from two evaluations for its whole class; each common cause's."""
-
-    def terms(outcomes: Outcomes) -> list[int]:
-        return [root for root, _ in target.terms(outcomes, numbers)]
-
-    def loss_with(forced: Mapping[str, bool], given: Numbers = numbers) -> float:
-        plan = Plan(Structures(mission, forced=forced), given, terms, kernel=kernel, slide=False)
-        chance, _ = plan.solve(given)
-        return sum(weight * float(chance[root][0]) for root, weight in target.terms(plan.outcomes, numbers))
-
-    loss = loss_with({})
-    effects = {}
-    for done, (first, *others) in enumerate(classes):
-        report_progress(done, len(classes))
-        if_failed, if_perfect = loss_with({first: False}), loss_with({first: True})
-        effect = _effect(loss, if_failed, if_perfect, max(loss, if_perfect))
-        effects.update(dict.fromkeys((first, *others), effect))
-    causes = {}
-    for name, group in mission.common_causes.items():
-        if_failed = loss_with(dict.fromkeys(group.members, False))
-        if_perfect = loss_with({}, _without_common_cause(numbers, name, group.members))
-        causes[name] = _effect(loss, if_failed, if_perfect, max(loss, if_perfect))
+    evaluations = Evaluations(mission, numbers, target, kernel)
+    loss, effects, causes = (
+        evaluations.loss,
+        evaluations.of_components(classes),
+        evaluations.of_common_causes(),
+    )
     unrolled, _, hazards = unroll_for(Structures(mission), numbers, target)
     for chain in unrolled.sources:
         lifetime = chain.source

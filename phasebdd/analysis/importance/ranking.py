@@ -8,12 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from phasebdd.analysis.importance.by_evaluation import alike_classes, cold_standby_effects, effects_by_class
+from phasebdd.analysis.importance.by_evaluation import (
+    Evaluations,
+    alike_classes,
+    cold_standby_effects,
+    dependent_effects,
+    effects_by_class,
+)
 from phasebdd.analysis.importance.sweeps import Effect, System, lever_effects
 from phasebdd.analysis.importance.targets import Target, find_target
 from phasebdd.analysis.results.warnings import ABORT_WAITS, model_warnings
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.limits import limited
+from phasebdd.model.dependence import dependence
 from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
@@ -97,7 +104,8 @@ def importance(
 ) -> Importance:
     """Rank the components, or with `by="subsystem"` the blocks and gates, by their effect on a loss.
 
-    `of` is "unreliability", "crew.lost", "effectiveness", or an objective, criterion or phase. With
+    `of` is "unreliability", "crew.lost", "effectiveness", an objective, criterion or phase, or a
+    sequence or end state. With
     `by="phase"` the components are also ranked for the mission up to the end of each phase.
     """
     expect_mission(mission)
@@ -109,7 +117,7 @@ def importance(
     if by == "phase" and target.kind != "mission":
         raise ModelError(f"importance by phase is of the unreliability, not of '{of}'")
     with limited(), np.errstate(over="ignore"):
-        structures, numbers = Structures(mission), resolve(mission)
+        structures, numbers = Structures(mission, also_read=target.also_read), resolve(mission)
         rank = _rank_subsystems if by == "subsystem" else _rank_components
         ranked = rank(structures, numbers, target, kernel)
         phases = {
@@ -136,6 +144,8 @@ def _rank_components(
     mission = structures.mission
     if _is_cold(mission, target):
         return _ranked(target, *cold_standby_effects(mission, numbers))
+    if dependence(mission):
+        return _ranked(target, *dependent_effects(structures, numbers, target, kernel))
     classes = None if target.kind == "effectiveness" else alike_classes(structures, numbers)
     if classes is not None:
         return _ranked(target, *effects_by_class(mission, numbers, target, classes, kernel))
@@ -155,13 +165,19 @@ def _rank_subsystems(
     structures: Structures, numbers: Numbers, target: Target, kernel: str | None
 ) -> Importance:
     mission = structures.mission
-    names = [*mission.blocks, *mission.gates]
+    names = [
+        *mission.blocks,
+        *(name for name, gate in mission.gates.items() if getattr(gate, "has_output", True)),
+    ]
     if not names:
         raise ModelError(
             "importance by subsystem ranks blocks and gates, and this model has none", mission.locate()
         )
     if _is_cold(mission, target):
         raise ModelError("cold standby's effectiveness has importance by component only", mission.locate())
+    if dependence(mission):
+        evaluations = Evaluations(mission, numbers, target, kernel)
+        return _ranked(target, evaluations.loss, evaluations.of_subsystems(names))
     system = System(structures, numbers, target, kernel)
     return _ranked(target, system.loss, lever_effects(mission, numbers, target, names, system, kernel))
 

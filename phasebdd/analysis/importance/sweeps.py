@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from phasebdd.analysis.importance.targets import Target
-from phasebdd.engine.bdd.conditioning import Conditioned, condition
+from phasebdd.engine.bdd.conditioning import Conditioned
 from phasebdd.engine.bdd.diagram import Table
-from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.compiler import compile_circuit
 from phasebdd.limits import report_progress
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
@@ -75,11 +75,14 @@ class System:
             self._bands.setdefault((kind, name), []).extend(chain.variables)
         self._places = {key: place for place, key in enumerate(self._bands)}
         variable_groups = list(self._bands.values())
-        self.diagram = compile_diagram(
+        self.circuit = compile_circuit(
             unrolled.graph, roots, variable_groups=variable_groups, keep_groups=True, kernel=kernel
         )
         self._swept = self._sweep(self._hazards)
         self.loss = self._swept.total
+
+    def has(self, kind: str, name: str) -> bool:
+        return (kind, name) in self._places
 
     def effect(self, kind: str, name: str) -> Effect:
         """Of a whole component, a member's own share, a common cause or a lever."""
@@ -97,7 +100,7 @@ class System:
         return {member: (common.involved or 0.0) + no_shock * chance for member, chance in alone.items()}
 
     def _sweep(self, hazards: Table) -> Conditioned:
-        return condition(self.diagram, *chances(hazards), self._weights, list(self._bands.values()))
+        return self.circuit.condition(*chances(hazards), self._weights, list(self._bands.values()))
 
     def _effect(self, swept: Conditioned, key: tuple[str, str]) -> Effect:
         if key not in self._places:
@@ -126,8 +129,10 @@ def lever_effects(
     while len(effects) < len(names):
         report_progress(len(effects), len(names))
         forcible = names[len(effects) : len(effects) + at_once]
-        system = System(Structures(mission, forcible=forcible), numbers, target, kernel)
+        system = System(
+            Structures(mission, forcible=forcible, also_read=target.also_read), numbers, target, kernel
+        )
         effects.update((name, replace(system.effect("lever", name), involved=None)) for name in forcible)
-        growth = system.diagram.nodes / (usual.diagram.nodes + _NODES_FOR_A_LEVER * at_once)
+        growth = system.circuit.nodes / (usual.circuit.nodes + _NODES_FOR_A_LEVER * at_once)
         at_once = 2 * at_once if growth < 2 else max(1, at_once // 2) if growth > 8 else at_once
     return effects

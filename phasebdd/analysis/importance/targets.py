@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from phasebdd.analysis.event_trees.sequences import Path, Sequences
+from phasebdd.engine.graph import negation
 from phasebdd.errors import ModelError, suggestion
+from phasebdd.model.declarations import NOTHING
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.model.numbers.resolving import resolve
+from phasebdd.model.unfolding import Condition
 from phasebdd.transform.cancellation import keep_decisive
 from phasebdd.transform.outcomes import Outcomes
 from phasebdd.transform.structure_functions import StructureFunctions
 
-Kind = Literal["mission", "path", "failure", "criterion", "crew", "effectiveness"]
+Kind = Literal["mission", "path", "failure", "criterion", "crew", "effectiveness", "sequences"]
 
 
 @dataclass(frozen=True)
@@ -22,11 +28,18 @@ class Target:
     path: str
     kind: Kind
     name: str = ""
+    sequences: Sequences | None = None
+    weights: Mapping[Path, float] = NOTHING
+    """For a sequence or an end state, each of its paths with its split fractions and frequency."""
+
+    @property
+    def also_read(self) -> Sequence[Condition]:
+        return () if self.sequences is None else self.sequences.conditions
 
     def narrowed(self, functions: StructureFunctions) -> StructureFunctions:
         """The readings without the checks that cannot change this loss."""
         timeline = functions.timeline
-        if self.kind != "effectiveness":
+        if self.kind not in ("effectiveness", "sequences"):
             functions = replace(functions, at_end=())
         if self.kind == "path":
             return keep_decisive(functions, timeline.path_to(timeline.checks[self.name][-1]))
@@ -40,18 +53,22 @@ class Target:
         """Roots that exclude each other, each with its weight."""
         match self.kind:
             case "mission":
-                roots = [outcomes.mission ^ 1]
+                roots = [negation(outcomes.mission)]
             case "path":
-                roots = [outcomes.success[self.name] ^ 1]
+                roots = [negation(outcomes.success[self.name])]
             case "failure":
                 roots = [outcomes.failure[self.name]]
             case "criterion":
-                roots = [outcomes.criteria[self.name] ^ 1]
+                roots = [negation(outcomes.criteria[self.name])]
             case "crew":
                 roots = [root for name, root in outcomes.failure.items() if name not in outcomes.escapes]
                 roots += [escape.lost for escapes in outcomes.escapes.values() for escape in escapes]
             case "effectiveness":
                 return _shortfall(outcomes, numbers)
+            case "sequences":
+                assert self.sequences is not None
+                pairs = zip(self.sequences.paths, self.sequences.roots(outcomes), strict=True)
+                return [(root, self.weights[path]) for path, root in pairs if path in self.weights]
         return [(root, 1.0) for root in roots]
 
 
@@ -64,11 +81,15 @@ def _shortfall(outcomes: Outcomes, numbers: Numbers) -> list[tuple[int, float]]:
     best = best_value(numbers)
     retained = {name: root for name, (_, root) in outcomes.structures.items()}
     terms = [(root, best - float(numbers.structure_values[name])) for name, root in retained.items()]
-    return [*terms, (outcomes.graph.any_of(retained.values()) ^ 1, best)]
+    return [*terms, (negation(outcomes.graph.any_of(retained.values())), best)]
 
 
 def find_target(mission: Mission, of: str) -> Target:
     """The loss that a result path, or the bare name of an objective, criterion or phase, stands for."""
+    if mission.has_scenarios:
+        sequences = Sequences(mission)
+        figure, paths = sequences.chosen(of, resolve(mission))
+        return Target(figure, "sequences", sequences=sequences, weights=dict(paths))
     targets = [Target("unreliability", "mission")]
     for name, objective in mission.objectives.items():
         targets.append(Target(f"objectives.{name}.unreliability", "path", objective.phase))

@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 
-from phasebdd.analysis.results.figures import Document, figures_of
+from phasebdd.analysis.results.figures import Document, figures_of, full_path
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.model.numbers.quantities import parse_quantity
 
@@ -21,6 +21,7 @@ _BY_POSITION = re.compile(r"(phases|joint)\.(\d{1,9})\.(\w+)")
 _PARTS = (
     *("reliability", "unreliability", "bounds", "interval", "diagram", "phases", "objectives", "joint"),
     *("achieved", "expected_count", "expected_value", "criteria", "crew", "effectiveness", "error"),
+    *("sequences", "end_states", "alignments", "subsystems"),
 )
 LIFETIME_PARTS = ("mttf", "percentiles", "unavailability", "frequency")
 _KEYS_OF_UNITS = {"mttf": "duration", "percentiles": "duration", "frequency": "rate"}
@@ -55,6 +56,10 @@ class Requirement:
     def part(self) -> str:
         """The key of the result under which the number stands."""
         return re.split(r"[.\[]", self.path)[0]
+
+    @property
+    def is_over_time(self) -> bool:
+        return self.part in LIFETIME_PARTS
 
     def judge(self, document: Document) -> Verdict:
         """The verdict on `result.to_dict()`. Raises `ModelError` if the result has no such number."""
@@ -138,9 +143,7 @@ def _by_name(path: str, document: Document, figures: dict[str, float]) -> str:
             named = f"phases.{item['name']}.{match[3]}"
         elif match[3] == "reliability":
             named = f"joint.{'+'.join(item['objectives'])}"
-    if named not in figures:
-        raise ModelError(f"the result has no '{path}'{suggestion(path, figures)}")
-    return named
+    return named if named in figures else full_path(path, figures)
 
 
 def complement_of(path: str) -> str | None:
@@ -179,8 +182,10 @@ def _evidence(path: str, document: Document, figures: dict[str, float]) -> tuple
 
 def _within_numerical_error(path: str, figures: dict[str, float]) -> tuple[float, float]:
     """`error` is that of the unreliability. Any other figure is given the same relative error."""
-    value, unreliability = figures[path], figures["unreliability"]
-    error = figures["error"]
+    value, error = figures[path], figures["error"]
+    unreliability = figures.get("unreliability") or sum(
+        n for key, n in figures.items() if key.endswith((".probability", ".unreliability"))
+    )
     if path not in ("reliability", "unreliability") and unreliability > 0:
         error *= figures.get(complement_of(path) or path, value) / unreliability
     return max(value - error, 0.0), value + error

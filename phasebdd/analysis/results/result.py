@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from phasebdd.errors import ModelError, suggestion
+from phasebdd.analysis.results.figures import full_path, scenario_path
 from phasebdd.hooks import HOOKS
 from phasebdd.model.numbers.values import Number
 
@@ -60,6 +60,36 @@ class EffectivenessResult:
     reliability: Number
 
 
+@dataclass(frozen=True, kw_only=True)
+class SequenceResult:
+    """The `probability` of a sequence given its initiating event, and its `frequency` in that event's unit."""
+
+    initiating_event: str
+    name: str
+    alignment: str | None = None
+    phase: str | None = None
+    probability: Number
+    frequency: Number | None = None
+
+
+@dataclass(frozen=True)
+class EndStateResult:
+    """Its `frequency`; or its `probability`, where there is one initiating event and that has no frequency."""
+
+    probability: Number | None = None
+    frequency: Number | None = None
+
+
+@dataclass(frozen=True)
+class AlignmentResult:
+    """A fault tree in one phase of an alignment, solved over that phase's share of the mission time."""
+
+    alignment: str
+    phase: str
+    time_fraction: Number
+    unreliability: Number
+
+
 @dataclass(frozen=True)
 class DiagramSize:
     """The kernel that built the diagram, and how large the diagram is."""
@@ -93,6 +123,7 @@ class Result:
     """Every result that a model defines. A part that the model or the method lacks is None or empty.
 
     `bound` says that `unreliability` is only a lower or an upper bound. With `bounds`, it is the upper one.
+    Event trees and alignments have `sequences` or `alignments`, and their `reliability` is NaN.
     """
 
     method: str
@@ -117,14 +148,23 @@ class Result:
     criteria: Mapping[str, Probabilities] = field(default_factory=dict)
     crew: CrewResult | None = None
     effectiveness: EffectivenessResult | None = None
+    sequences: tuple[SequenceResult, ...] | None = None
+    end_states: Mapping[str, EndStateResult] = field(default_factory=dict)
+    alignments: tuple[AlignmentResult, ...] | None = None
+    subsystems: Mapping[str, Probabilities] = field(default_factory=dict)
+    """On request, for each block and gate: that it works at the mission's end, whatever happened before."""
+
+    @property
+    def has_scenarios(self) -> bool:
+        return self.sequences is not None or self.alignments is not None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `evaluate --json` prints. Arrays become nested lists."""
         document: dict[str, Any] = _plain(self)
-        for key in ("phases", "objectives", "achieved", "criteria"):
+        for key in ("phases", "objectives", "achieved", "criteria", "end_states", "subsystems"):
             if not document[key]:
                 del document[key]
-        if self.bounds is not None:
+        if self.bounds is not None or self.has_scenarios:
             for key in ("bound", "reliability", "unreliability"):
                 document.pop(key, None)
         return document
@@ -132,7 +172,10 @@ class Result:
     def figures(self) -> dict[str, Number]:
         """Every computed number by its path, such as `crew.lost` or `phases.cruise.failure`."""
         found: dict[str, Number] = {}
-        if self.bounds is None:
+        if self.has_scenarios:
+            entries = (*(self.sequences or ()), *(self.alignments or ()))
+            found.update(item for entry in entries for item in _paths(scenario_path(vars(entry)), entry))
+        elif self.bounds is None:
             found.update(reliability=self.reliability, unreliability=self.unreliability)
         else:
             found.update(_paths("bounds", self.bounds))
@@ -148,6 +191,8 @@ class Result:
             "criteria": self.criteria,
             "crew": self.crew,
             "effectiveness": self.effectiveness,
+            "end_states": self.end_states,
+            "subsystems": self.subsystems,
         }
         for key, part in parts.items():
             found.update(_paths(key, part))
@@ -156,12 +201,16 @@ class Result:
     def figure(self, path: str) -> Number:
         """The number at one of the paths of `figures`."""
         figures = self.figures()
-        if path not in figures:
-            raise ModelError(f"the result has no '{path}'{suggestion(path, figures)}")
-        return figures[path]
+        return figures[full_path(path, figures)]
 
     def _repr_html_(self) -> str:
         return str(HOOKS["result_table"](self))
+
+
+def headline_paths(result: Result) -> list[str]:
+    """What a study follows unless it is told: the unreliability, or else the end states or the sequences."""
+    paths = [path for path in result.figures() if not path.endswith(".time_fraction")]
+    return [path for path in paths if path == "unreliability" or path.startswith("end_states.")] or paths
 
 
 def map_numbers(change: Callable[..., Number], first: Any, *others: Any) -> Any:

@@ -5,21 +5,23 @@ from __future__ import annotations
 from typing import Any
 
 from phasebdd.analysis.results.warnings import model_warnings
+from phasebdd.engine.queries import single_causes
 from phasebdd.model.branches import start_times
-from phasebdd.model.expressions import Expression
-from phasebdd.model.items.compounds import expressions_of
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolving import resolve
+from phasebdd.model.topology import unread_names
+from phasebdd.transform.structures import Structures
 
 COUNTED = (
     *("components", "blocks", "gates", "house_events", "parameters", "common_causes"),
     *("phases", "aborts", "objectives", "criteria"),
+    *("initiating_events", "event_trees", "end_states", "alignments"),
 )
 
 
 def summary(mission: Mission) -> dict[str, Any]:
     """The object that `check --json` prints for a model without faults."""
-    numbers = resolve(mission)
+    numbers = resolve(mission, logic_only=True)
     ends = [start + numbers.durations[name] for name, start in start_times(mission, numbers).items()]
     effectiveness = mission.effectiveness
     return {
@@ -30,26 +32,18 @@ def summary(mission: Mission) -> dict[str, Any]:
         "structures": len(effectiveness.structures) if effectiveness else 0,
         "duration": max(map(float, ends)),
         "time_unit": mission.time_unit,
-        "unused": _unused_components(mission),
+        "unused": [name for name in unread_names(mission) if name in mission.components],
+        "single_points_of_failure": single_points_of_failure(mission),
         "warnings": model_warnings(mission),
     }
 
 
-def _unused_components(mission: Mission) -> list[str]:
-    """Those that no phase or structure reads. That is valid, and often an oversight."""
-    pending: list[Expression | None] = [
-        s for _, phase in mission.every_phase() for s in (phase.needs, phase.fails)
-    ]
-    for structure in mission.effectiveness.structures if mission.effectiveness else ():
-        pending += [structure.needs, *structure.degraded_by, *structure.critical]
-    seen: set[str | int] = set()
-    for item in pending:
-        key = item if isinstance(item, str) else id(item)
-        if item is None or key in seen:
-            continue
-        seen.add(key)
-        if not isinstance(item, str):
-            pending.extend(item.operands)
-        elif (definition := mission.blocks.get(item, mission.gates.get(item))) is not None:
-            pending.extend(expressions_of(definition))
-    return [name for name in mission.components if name not in seen]
+def single_points_of_failure(mission: Mission) -> dict[str, list[str]]:
+    """The components whose failure alone fails some phase, each with those phases."""
+    structures = Structures(mission)
+    literals = [structures.holds(phase) for phase in mission.phases]
+    found: dict[str, list[str]] = {}
+    for phase, variables in zip(mission.phases, single_causes(structures.graph, literals), strict=True):
+        for variable in variables:
+            found.setdefault(structures.components[variable], []).append(phase.name)
+    return {name: found[name] for name in mission.components if name in found}

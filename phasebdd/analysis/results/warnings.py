@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from phasebdd.analysis.results.result import Result
 from phasebdd.engine.queries import with_all_true
+from phasebdd.formats.fault_tree import tree_time
+from phasebdd.model.declarations import required_keys
+from phasebdd.model.dependence import dependence
+from phasebdd.model.items.components import LAWS
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.calculations import MISSION_TIME, parts_of
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
-from phasebdd.model.numbers.values import Calculation
+from phasebdd.model.numbers.values import Calculation, Distribution
 from phasebdd.model.polarity import reads_negated
+from phasebdd.model.text.wording import quoted, some_of
+from phasebdd.model.topology import Topology, unread_names
 from phasebdd.transform.structures import Structures
 
 ABORT_WAITS = (
@@ -23,6 +31,7 @@ UNAVAILABILITY = (
     "end. The chance of having been down at some time may be far higher."
 )
 _MOST_NAMES_LISTED = 5
+_LEAST_WORTH_TELLING = 1e-9
 
 
 def model_warnings(
@@ -31,7 +40,8 @@ def model_warnings(
     """The warnings that hold for this mission, whatever the method."""
     structures = structures or Structures(mission)
     phases = [phase for _, phase in mission.every_phase()]
-    warnings = list(mission.warnings)
+    numbers = numbers or resolve(mission, logic_only=True)
+    warnings = [*mission.warnings, *_assumptions(mission)]
     if names := _not_coherent(mission, phases):
         warnings.append(
             f"The structure of {_listed('phase', names)} is not coherent (it uses 'not' or 'xor'): it is "
@@ -46,9 +56,98 @@ def model_warnings(
         warnings.append(ABORT_WAITS)
     if _gives_unavailability(mission):
         warnings.append(UNAVAILABILITY)
-    if (numbers or resolve(mission)).uncertain:
+    if numbers.uncertain:
         warnings.append(AT_MEANS)
+    if dependence(mission):
+        from phasebdd.analysis.results.dependence_warnings import dependence_warnings
+
+        warnings += dependence_warnings(mission)
+    if mission.initiating_events:
+        from phasebdd.analysis.event_trees.quantifying import scenario_warnings
+
+        warnings += scenario_warnings(mission, numbers)
     return warnings
+
+
+def _assumptions(mission: Mission) -> Iterator[str]:
+    """What was assumed or left out, or most likely meant otherwise."""
+    components = mission.components
+    time = tree_time(mission)
+    if (
+        time
+        and time.assumed
+        and (any(c.rate or c.life for c in components.values()) or MISSION_TIME in calculations_in(mission))
+    ):
+        yield (
+            f"The file gives no mission time, so {time.hours:g} h was assumed, and the result depends on "
+            "it; give one with --mission-time."
+        )
+    if unread := _as_written(mission, unread_names(mission)):
+        yield (
+            f"Nothing reads {_some(unread)}, so {'they have' if unread[1:] else 'it has'} no effect on "
+            "the result."
+        )
+    lives = [
+        name for name, c in components.items() if isinstance(c.mtbf, Distribution) and c.mtbf.kind in LAWS
+    ]
+    if lives:
+        kind = getattr(components[lives[0]].mtbf, "kind", "")
+        keys = ", ".join(f"{key}: ..." for key in required_keys(LAWS[kind]))
+        yield (
+            f"The 'mtbf' of {_some(_as_written(mission, lives))} is a distribution, which means a "
+            "constant failure rate that is "
+            f"uncertain. For a life that is itself {kind}, write '{kind}: {{{keys}}}' in place of 'mtbf'."
+        )
+    if ageless := [name for name, c in components.items() if c.age is not None and c.life is None]:
+        yield (
+            f"The 'age' of {_some(_as_written(mission, ageless))} has no effect, since only a life that "
+            "wears out remembers its age."
+        )
+    if stated := [name for name, c in components.items() if c.dormancy is not None]:
+        topology = Topology.of(mission)
+        waiting = topology.beneath([*mission.standby_groups, *topology.of_kind("spare")])
+        if idle := [name for name in stated if name not in waiting]:
+            yield (
+                f"The 'dormancy' of {_some(_as_written(mission, idle))} has no effect: only the units of "
+                "a standby block, and spares, wait."
+            )
+
+
+def with_figure_warnings(result: Result) -> Result:
+    """The result, with a warning for each of its headline figures that would mislead by itself."""
+    if (share := ends_on_no_structure(result)) is not None:
+        warning = (
+            f"The mission ends on no structure with probability {share:.6g}. Its 'reliability' is about "
+            "the phases alone; 'effectiveness.reliability' is that of ending on one."
+        )
+    elif result.exact and result.unreliability == 0 and result.effectiveness is None:
+        warning = (
+            "The unreliability is exactly 0: nothing that the structures depend on can fail. Are rates, "
+            "duties or durations missing?"
+        )
+    else:
+        return result
+    return replace(result, warnings=(*result.warnings, warning))
+
+
+def ends_on_no_structure(result: Result) -> float | None:
+    """That probability, if it is well above the unreliability, which then understates the risk."""
+    if result.effectiveness is None:
+        return None
+    share = 1 - float(result.effectiveness.reliability)
+    return share if share > max(2 * float(result.unreliability), _LEAST_WORTH_TELLING) else None
+
+
+def _as_written(mission: Mission, names: Sequence[str]) -> list[str]:
+    """With one name for copies that are all there."""
+    whole = {name for name, copies in mission.copies.items() if set(copies).issubset(names)}
+    return list(
+        dict.fromkeys(original if (original := mission.originals.get(n)) in whole else n for n in names)
+    )  # type: ignore[misc]
+
+
+def _some(names: Sequence[str]) -> str:
+    return some_of([quoted(name) for name in names], _MOST_NAMES_LISTED)
 
 
 def _listed(noun: str, names: Sequence[str]) -> str:

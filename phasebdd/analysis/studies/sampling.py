@@ -10,6 +10,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from phasebdd import limits
+from phasebdd.disjoint_sets import DisjointSets
 from phasebdd.errors import ModelError
 from phasebdd.model.changes import parameter_paths, value_at, with_unchecked_changes
 from phasebdd.model.mission import KeyPath, Mission
@@ -110,10 +111,11 @@ def _uncertain(values: Mapping[KeyPath, Value], twins: Mapping[KeyPath, KeyPath]
 
 
 def _twins(mission: Mission, values: Mapping[KeyPath, Value]) -> dict[KeyPath, KeyPath]:
-    """The members of a common cause have one law, so each takes the first one's draw."""
-    firsts = {
-        name: group.members[0] for group in mission.common_causes.values() for name in group.members[1:]
-    }
+    """Copies, and the members of a common cause, have one law, so each takes the first one's draw."""
+    alike = DisjointSets[str]()
+    for names in (*mission.copies.values(), *(group.members for group in mission.common_causes.values())):
+        alike.join(names[0] if names else "", names)
+    firsts = {name: alike.find(name) for name in mission.components if alike.find(name) != name}
     twins = {}
     for keys, value in values.items():
         if keys[0] == "components" and keys[1] in firsts:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from phasebdd.analysis.results.figures import full_path
 from phasebdd.analysis.results.requirements import complement_of, parse_requirement
 from phasebdd.errors import ModelError
 from phasebdd.model.numbers.values import Array
@@ -46,6 +47,7 @@ def read_target(text: str, figures: Collection[str]) -> Target:
             f"a target is a result's path, = and a number, as in 'unreliability = 1e-6', not '{text}'"
         )
     wanted = parse_requirement(re.sub(r"(?<![<>=])==?(?=[^=]*$)", "<=", text))
+    wanted = replace(wanted, path=full_path(wanted.path, figures))
     twin = complement_of(wanted.path)
     if twin is not None and twin in figures and 0.5 < wanted.limit <= 1:
         return Target(wanted.path, float(wanted.limit), twin, float(1 - wanted.limit))

@@ -11,8 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from phasebdd.analysis.compiled import CompiledMission, compile_mission
+from phasebdd.analysis.results.figures import full_path
 from phasebdd.analysis.results.requirements import complement_of
-from phasebdd.analysis.results.result import Result
+from phasebdd.analysis.results.result import Result, headline_paths
 from phasebdd.analysis.studies.axes import Axis, read_axis
 from phasebdd.analysis.studies.solving import Crossing, Target, crossings, read_target, scan_points
 from phasebdd.analysis.studies.study import require_room
@@ -79,9 +80,10 @@ def sweep(
     baseline = compiled.evaluate()
     target = None if solve is None else read_target(solve, baseline.figures())
     figures = [of] if isinstance(of, str) else list(of or ())
-    figures = list(dict.fromkeys([*([target.figure] if target else []), *figures])) or ["unreliability"]
-    for figure in figures:
-        baseline.figure(figure)  # a misspelt one is refused before the long work
+    figures = list(dict.fromkeys([*([target.figure] if target else []), *figures])) or headline_paths(
+        baseline
+    )
+    figures = [full_path(figure, baseline.figures()) for figure in figures]
     require_room(2 * math.prod(len(axis.values) for axis in axes) * (len(baseline.figures()) + 16))
     solutions = () if target is None else _solve(compiled, axes, target)
     result = _evaluate(compiled, axes, np.meshgrid(*(axis.values for axis in axes), indexing="ij"))

@@ -12,7 +12,9 @@ import numpy as np
 
 from phasebdd import limits
 from phasebdd.analysis.compiled import compile_mission
+from phasebdd.analysis.results.figures import full_path
 from phasebdd.analysis.results.requirements import complement_of
+from phasebdd.analysis.results.result import headline_paths
 from phasebdd.analysis.results.warnings import AT_MEANS
 from phasebdd.analysis.studies.drivers import Driver, drivers
 from phasebdd.analysis.studies.sampling import UncertainValues
@@ -93,6 +95,8 @@ def uncertainty(
     require_room(2 * samples * (len(uncertain.names) + 8))
     compiled = compile_mission(mission)
     baseline = compiled.evaluate()
+    of = headline_paths(baseline)[0] if of == "unreliability" and len(baseline.end_states) == 1 else of
+    of = full_path(of, baseline.figures())
     at_means = float(baseline.figure(of))
     drawn, values = np.empty((len(uncertain.names), samples)), np.empty(samples)
     blocks = [slice(samples * i // _DESIGNS, samples * (i + 1) // _DESIGNS) for i in range(_DESIGNS)]

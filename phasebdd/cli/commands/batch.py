@@ -35,6 +35,9 @@ def command(
         bool, typer.Option("--resume", help="Evaluate only what is missing from FILE or has changed.")
     ] = False,
     require: options.Requirements = None,
+    lifetime: Annotated[
+        bool, typer.Option("--lifetime", help="Add the figures of 'phasebdd lifetime'.")
+    ] = False,
     method: options.Method = "bdd",
     immediate_abort: options.ImmediateAbort = False,
     samples: options.Samples = None,
@@ -73,6 +76,7 @@ def command(
             mission_time=options.parse_mission_time(mission_time),
             encoding=encoding,
             failed=failed or (),
+            lifetime=lifetime,
             timeout=timeout,
             max_memory=max_memory,
             progress=bar.update,

@@ -18,6 +18,7 @@ def command(
             help="Skip a method after this long: 5 s unless given, and 30 s for the diagram.",
         ),
     ] = None,
+    of: options.OfSequence = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
     as_json: options.AsJson = False,
@@ -27,7 +28,7 @@ def command(
     from phasebdd.report.terminal.compare import comparison_text
 
     with job.loaded() as mission:
-        comparison = compare(mission, method_timeout=method_timeout, samples=samples, seed=seed)
+        comparison = compare(mission, method_timeout=method_timeout, samples=samples, seed=seed, of=of)
     if as_json:
         console.write_json(comparison.to_dict())
     else:

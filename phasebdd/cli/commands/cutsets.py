@@ -29,6 +29,7 @@ def command(
             "--mission", help="Add the equivalent system's cut sets, with when each component fails."
         ),
     ] = False,
+    of: options.OfSequence = None,
     out: Out = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -41,7 +42,7 @@ def command(
     outputs = Outputs(job.models, as_json, out)
     with job.loaded() as mission:
         found = cut_sets(
-            mission, limit=limit, max_order=max_order, cutoff=cutoff, whole_mission=whole_mission
+            mission, limit=limit, max_order=max_order, cutoff=cutoff, whole_mission=whole_mission, of=of
         )
     # A count may have more digits than Python prints by default.
     sys.set_int_max_str_digits(0)

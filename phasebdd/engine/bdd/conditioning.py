@@ -36,18 +36,27 @@ class Conditioned:
 
 
 def condition(
-    diagram: Diagram, p: Table, q: Table, weights: Table, variable_groups: VariableGroups
+    diagram: Diagram,
+    p: Table,
+    q: Table,
+    weights: Table,
+    variable_groups: VariableGroups,
+    above: Table | None = None,
 ) -> Conditioned:
-    """`p` and `q` have one column, `weights` an entry for each root. The diagram has kept its groups."""
+    """`p` and `q` have one column, `weights` an entry for each root. The diagram has kept its groups.
+
+    If the roots are modules of some larger sum, `above` has its if_true, if_false and swing for each. The
+    result is then about that sum, and NaN for a group that the diagram does not read.
+    """
     values = literal_values(diagram, p, q)[:, 0]
     total = float(weights @ values[diagram.roots])
-    if_true, if_false = np.full((2, len(variable_groups)), total)
+    if_true, if_false = np.full((2, len(variable_groups)), total if above is None else np.nan)
     swing, excess = np.zeros((2, len(variable_groups)))
     if diagram.nodes:
         sweep = _Sweep(diagram, values, weights, variable_groups)
         read = sweep.slots.group >= 0
         group = sweep.slots.group[read]
-        if_true[group], if_false[group], swing[group], excess[group] = sweep.by_slot()[:, read]
+        if_true[group], if_false[group], swing[group], excess[group] = sweep.by_slot(above)[:, read]
     return Conditioned(total, if_true, if_false, swing + 0.0, excess + 0.0)
 
 
@@ -98,7 +107,7 @@ class _Sweep:
         self.entering: Table = np.add(seeds, arriving, dtype=np.float64)[first:]
         self.exits = np.stack([self._exits(side) for side in self.children])
 
-    def by_slot(self) -> Table:
+    def by_slot(self, above: Table | None) -> Table:
         """The rows if_true, if_false, swing and excess."""
         slots, values, first = self.slots, self.values, self.diagram.first_node
         entered = np.array(
@@ -118,6 +127,12 @@ class _Sweep:
             outside[inner] = outside[outer] + scale[outer] @ passing[:, slot]
             scale[inner] = entered[:, :, slot] @ scale[outer]
             slope[inner] = -slope[outer] * swing[slot]
+            if above is not None and outer == 0:
+                # The roots' own nodes stand in their order, each on a level and in a slot of its own.
+                true, false, change = above[:, slot]
+                is_negated = self.diagram.roots[slot] & 1
+                outside[inner], scale[inner] = 0.0, (false, true) if is_negated else (true, false)
+                slope[inner] = change if is_negated else -change
         forced = outside[slots.module] + ((entered + passing) * scale[slots.module].T).sum(axis=1)
         return np.concatenate([forced, slope[slots.module] * [swing, excess]])
 

@@ -9,7 +9,8 @@ seconds, so the winner is always the same.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
 
 from phasebdd.engine.bdd.building import OPERATION_COST, Build
 from phasebdd.engine.effort import charge, check_effort
@@ -17,6 +18,11 @@ from phasebdd.engine.kernels.interface import Exported, OutOfRoom
 from phasebdd.engine.kernels.supervision import Supervisor
 from phasebdd.engine.module_graphs import ModuleGraph
 from phasebdd.engine.ordering.orders import entries
+from phasebdd.limits import OutOfMemoryError, checkpoint
+
+if TYPE_CHECKING:
+    from phasebdd.engine.elimination.contraction import Contraction
+    from phasebdd.engine.elimination.rival import Rival
 
 _FIRST_ALLOWANCE = 2000
 _GROWTH = 1.25
@@ -32,6 +38,10 @@ _NODES_PER_GROUP_LEVEL = 10
 _ROOM_PER_NODE = 4
 _MOST_FIRST_BUDGET = 1 << 17
 """A newcomer's tables are sized for no more than this, since most newcomers lose early."""
+_FIRST_SEARCH = 150
+"""For each operand, the nodes that a first try at an elimination order is worth."""
+_LEAST_BEFORE_SEARCH = 50_000
+_LAST_RESORT = 10
 _SMALL_MODULE = 600
 """A module of at most this many operands and leaves is first tried in the caller's thread."""
 
@@ -42,15 +52,23 @@ class Built(NamedTuple):
     """The module's variables, by level."""
 
 
-def race(module: ModuleGraph, supervisor: Supervisor) -> Built:
-    """The module's BDDs, in the first order to finish."""
-    contest = _Race(module, supervisor)
+def race(module: ModuleGraph, supervisor: Supervisor, *, may_eliminate: bool = False) -> Built | Contraction:
+    """The module's BDDs, in the first order to finish; or a contraction, if that would be cheaper."""
+    contest = _Race(module, supervisor, may_eliminate)
     built = supervisor.try_here(contest.cruise) if module.size + len(module.leaves) <= _SMALL_MODULE else None
-    return built or supervisor.run(contest.run, len(module.leaves))
+    try:
+        return built or supervisor.run(contest.run, len(module.leaves))
+    except OutOfMemoryError:
+        # Elimination can be sliced to fit, where no diagram does.
+        if (contraction := contest.last_resort()) is None:
+            raise
+        return contraction
 
 
 class _Race:
-    def __init__(self, module: ModuleGraph, supervisor: Supervisor) -> None:
+    def __init__(self, module: ModuleGraph, supervisor: Supervisor, may_eliminate: bool) -> None:
+        self._may_eliminate = may_eliminate
+        self._rival: Rival | None = None
         self._module = module
         self._supervisor = supervisor
         self._waiting = entries(module)
@@ -75,14 +93,28 @@ class _Race:
             self._budget = int(self._budget * _GROWTH)
         return None
 
-    def run(self) -> Built:
+    def run(self) -> Built | Contraction:
         if built := self.cruise():
             return built
         while True:
             self._admit()
             if built := self._share_out():
                 return built
+            if contraction := self._claim(sum(self._granted), self._supervisor.check):
+                return contraction
             self._budget = int(self._budget * _GROWTH)
+
+    def last_resort(self) -> Contraction | None:
+        return self._claim(_LAST_RESORT * sum(self._granted), checkpoint)
+
+    def _claim(self, spent: float, check: Callable[[], None]) -> Contraction | None:
+        if not self._may_eliminate or spent < max(_FIRST_SEARCH * self._module.size, _LEAST_BEFORE_SEARCH):
+            return None
+        if self._rival is None:
+            from phasebdd.engine.elimination.rival import Rival
+
+            self._rival = Rival(self._module)
+        return self._rival.claim(spent, check)
 
     def _share_out(self) -> Built | None:
         """Give each build its share in strides, so that a bad newcomer is found out before it costs much."""

@@ -21,6 +21,7 @@ from phasebdd.errors import ModelError, suggestion
 
 KERNELS = ("cudd", "oxidd", "autoref")
 """Best first."""
+_OXIDD_STACK = 64 << 20
 
 
 class KernelChoice(NamedTuple):
@@ -55,6 +56,8 @@ def cudd_library() -> ctypes.CDLL | None:
 
 def _opener(name: str) -> Callable[[int, int], Kernel]:
     if name == "oxidd":
+        # Each manager would reserve a gigabyte of stack for a thread that recurses once for each level.
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(_OXIDD_STACK))
         return partial(OxiddKernel, _imported("oxidd", "bcdd"))
     if name == "autoref":
         return partial(AutorefKernel, _imported("dd", "bdd"))

@@ -44,7 +44,7 @@ _SIGNATURES = {
     "cuddNodeArray": (c_void_p, c_void_p, c_void_p),
     "Cudd_SetStderr": (None, c_void_p, c_void_p),
     "fopen": (c_void_p, c_char_p, c_char_p),
-    "free": (None, c_void_p),
+    "Cudd_FreeApaNumber": (None, c_void_p),
 }
 _MEMORY_OUT = 1
 _WORD = 8
@@ -217,4 +217,5 @@ class CuddKernel(Kernel):
             inner: NDArray[np.intp] = found[is_real & (found != self.true)]
             return inner
         finally:
-            self._library.free(array)
+            # This calls the `free` that CUDD's own `malloc` goes with, whichever allocator is preloaded.
+            self._library.Cudd_FreeApaNumber(array)

@@ -14,19 +14,20 @@ from phasebdd.model.text.wording import quoted
 MAX_CONTAINER_DEPTH = 100
 
 OTHER_LAYERS = {
-    "define-event-tree": "event trees",
-    "define-initiating-event": "event trees",
-    "define-initiating-event-group": "event trees",
-    "define-rule": "event trees",
-    "define-consequence": "event trees",
-    "define-consequence-group": "event trees",
-    "define-alignment": "alignments",
-    "define-mission": "alignments",
     "define-substitution": "substitutions",
     "define-extern-library": "extern libraries",
     "define-extern-function": "extern libraries",
 }
 """What phasebdd does not read, by its tag."""
+SCENARIO_LAYERS = {
+    **dict.fromkeys(
+        ("define-event-tree", "define-initiating-event", "define-initiating-event-group"), "event trees"
+    ),
+    **dict.fromkeys(("define-rule", "define-consequence", "define-consequence-group"), "event trees"),
+    **dict.fromkeys(("define-alignment", "define-mission"), "alignments"),
+}
+"""What is read unless one gate is asked for."""
+LAYERS = OTHER_LAYERS | SCENARIO_LAYERS
 
 _EVENTS = {f"define-{kind}": kind for kind in EVENT_KINDS}
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
@@ -178,7 +179,7 @@ class Catalogue:
     def _set_aside(self, element: Element, scope: str) -> None:
         if element.tag.rpartition(":")[2] == "include":
             element.refuse(f"{element} is not followed; take it out and list all the model's files")
-        if element.tag not in OTHER_LAYERS:
+        if element.tag not in LAYERS:
             element.refuse_tag("among definitions", _CONTENTS)
         self.unread.append((element, scope))
 

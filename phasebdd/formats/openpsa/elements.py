@@ -217,7 +217,7 @@ class _Parser:
 
     def _text(self, text: str) -> None:
         element = self._open[-1]
-        if element.tag == "label":
+        if element.tag in ("label", "frequency"):
             element.text = element.text or []
             element.text.append(text)
         elif not text.isspace() and element.tag in ATTRIBUTES:

@@ -39,6 +39,10 @@ def label(*parts: str) -> str:
     return f"<label>{text.translate(_ESCAPES)}</label>" if text else ""
 
 
+def attribute_text(text: str) -> str:
+    return label(text).removeprefix("<label>").removesuffix("</label>").replace('"', "&quot;")
+
+
 def tagged(tag: str, *inside: str) -> str:
     return f"<{tag}>{''.join(inside)}</{tag}>"
 

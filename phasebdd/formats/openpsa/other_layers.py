@@ -1,11 +1,11 @@
-"""Event trees, alignments, substitutions and extern libraries: what they would change, were they read."""
+"""The layers that are left out when one gate is asked for, and what they would change if they were read."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
 from phasebdd.errors import Fault
-from phasebdd.formats.openpsa.catalogue import OTHER_LAYERS, Catalogue
+from phasebdd.formats.openpsa.catalogue import LAYERS, OTHER_LAYERS, Catalogue
 from phasebdd.formats.openpsa.elements import Element
 from phasebdd.formats.openpsa.vocabulary import EVENT_KINDS
 from phasebdd.model.text.wording import listed, quoted
@@ -21,6 +21,7 @@ def refusals(catalogue: Catalogue) -> list[Fault]:
             element.location,
         )
         for layer, element in _first_of_each(catalogue).items()
+        if element.tag in OTHER_LAYERS
     ]
 
 
@@ -40,7 +41,7 @@ def affected_events(catalogue: Catalogue, timed_events: Iterable[str]) -> dict[s
             entry = catalogue.events.find(name, scope)
             if entry is not None:
                 faults.setdefault(entry.name, _affects(element, quoted(entry.name)))
-        if OTHER_LAYERS[element.tag] == "alignments" and not has_alignment:
+        if LAYERS[element.tag] == "alignments" and not has_alignment:
             has_alignment = True
             faults.update((name, _affects(element, "the mission time")) for name in timed_events)
     return faults
@@ -58,7 +59,7 @@ def affected_parameters(catalogue: Catalogue) -> dict[str, Fault]:
 def _first_of_each(catalogue: Catalogue) -> dict[str, Element]:
     first: dict[str, Element] = {}
     for element, _ in catalogue.unread:
-        first.setdefault(OTHER_LAYERS[element.tag], element)
+        first.setdefault(LAYERS[element.tag], element)
     return first
 
 
@@ -67,5 +68,8 @@ def _names(element: Element, tags: tuple[str, ...]) -> Iterator[str]:
 
 
 def _affects(element: Element, what: str) -> Fault:
-    cause = f"{element} affects {what}, and {OTHER_LAYERS[element.tag]} are not supported"
+    why = (
+        "are not supported" if element.tag in OTHER_LAYERS else "are left out with --top and under 'include'"
+    )
+    cause = f"{element} affects {what}, and {LAYERS[element.tag]} {why}"
     return Fault(cause, element.location)

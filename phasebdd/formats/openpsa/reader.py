@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
+from typing import Any
 
 from phasebdd.errors import Fault, ModelError
 from phasebdd.formats.fault_tree import DEFAULT_MISSION_TIME, Definitions, some_names
@@ -16,11 +17,14 @@ from phasebdd.formats.openpsa.lives import depends_on_time, life_of
 from phasebdd.formats.openpsa.stochastic import Stochastic, only_expression
 from phasebdd.formats.openpsa.vocabulary import TRUTHS
 from phasebdd.limits import checkpoint
+from phasebdd.model.expressions import names_in
+from phasebdd.model.items.specification import Specification
 from phasebdd.model.mission import Component, Mission
 from phasebdd.model.numbers.calculations import parts_of
 from phasebdd.model.numbers.values import Calculation, Parameter, Value
 from phasebdd.model.text.spelling import Speller
 from phasebdd.model.text.wording import listed, quoted, tidy
+from phasebdd.model.unfolding import expressions_asked
 
 _MOST_FAULTS = 100
 _LAWS = {"glm": "GLM", "periodic_test": "periodic-test", "weibull": "shifted Weibull"}
@@ -33,27 +37,45 @@ def read_openpsa(
 
     With `top`, the mission holds that gate and what it reads, and nothing else.
     """
-    model = _Model(files, DEFAULT_MISSION_TIME if mission_time is None else mission_time)
+    model = _Model(
+        files, DEFAULT_MISSION_TIME if mission_time is None else mission_time, is_whole=top is None
+    )
     definitions = model.definitions
+    scenarios = model.scenarios() if top is None else {}
+    if scenarios.get("initiating_events"):
+        trees = Specification(event_trees=scenarios["event_trees"])
+        asked = (name for expression in expressions_asked(trees) for name in names_in(expression))
+        if model.has_gaps():
+            events = dict.fromkeys(
+                event for name in dict.fromkeys(asked) for event in definitions.beneath(name)
+            )
+            model.refuse_gaps(list(events))
+            model.leave_out_gaps(events)
+        return definitions.mission(None, mission_time, scenarios)
     if top is None:
-        gate = model.only_top_gate()
+        gate = definitions.only_top_gate(model.catalogue.members)
     else:
         gate = model.chosen_gate(top)
         definitions.warnings += other_layers.left_out(model.catalogue)
-    if top is not None or definitions.unusable or model.lacking:
+    if top is not None or model.has_gaps():
         events = definitions.beneath(gate)
         model.refuse_gaps(list(events))
         if top is None:
-            model.leave_out_gaps()
+            model.leave_out_gaps(events)
         else:
             definitions.keep_only(events)
-    return definitions.mission(gate, mission_time)
+    return definitions.mission(gate, mission_time, scenarios)
 
 
 def openpsa_definitions(files: Sequence[tuple[str, bytes]]) -> Definitions:
     """All that the files define, for a mission to include. The mission may define events that they lack."""
     model = _Model(files, DEFAULT_MISSION_TIME, over_phases=True)
     definitions, timed = model.definitions, model.stochastic.timed
+    definitions.keep_events(
+        {*definitions.components, *definitions.gates, *definitions.house_events}.difference(
+            model.without_numbers()
+        )
+    )
     for name, component in definitions.components.items():
         if component.probability is not None and depends_on_time(component.probability, timed):
             fault = Fault(_no_meaning_over_phases(name, component), definitions.locate(("components", name)))
@@ -115,7 +137,12 @@ def _no_meaning_over_phases(name: str, component: Component) -> str:
 
 class _Model:
     def __init__(
-        self, files: Sequence[tuple[str, bytes]], mission_time: float, *, over_phases: bool = False
+        self,
+        files: Sequence[tuple[str, bytes]],
+        mission_time: float,
+        *,
+        over_phases: bool = False,
+        is_whole: bool = False,
     ) -> None:
         roots = [parse(file, data) for file, data in files]
         self.catalogue = catalogue = Catalogue(roots)
@@ -123,15 +150,15 @@ class _Model:
         titled = [*roots, *catalogue.trees] if len(catalogue.trees) == 1 else roots
         definitions.name = next(filter(None, (element.attributes.get("name") for element in titled)), "")
         definitions.description = "; ".join(filter(None, (element.description() for element in titled)))
-        affected = other_layers.affected_parameters(catalogue)
+        affected = {} if is_whole else other_layers.affected_parameters(catalogue)
         zeros = _zeros_of_lives(catalogue) if over_phases else ()
         self.stochastic = Stochastic(catalogue.parameters, definitions, mission_time, affected, zeros)
         self._formulas = Formulas(catalogue.events)
         self.lacking = self._formulas.undefined
-        """Events that have no definition or no probability, each with the element that tells of it."""
+        """Events that have no definition, each with its first use."""
         self._define_events()
         expand_groups(catalogue, self.stochastic, definitions)
-        if catalogue.unread:
+        if catalogue.unread and not is_whole:
             definitions.unusable.update(other_layers.affected_events(catalogue, self._timed_events()))
         if named := listed(list(self.stochastic.converted)):
             definitions.warnings.append(
@@ -140,10 +167,15 @@ class _Model:
             )
         definitions.warnings += self.stochastic.histogram_warnings()
 
-    def only_top_gate(self) -> str:
-        if self.catalogue.unread:
-            raise ModelError(other_layers.refusals(self.catalogue))
-        return self.definitions.only_top_gate(self.catalogue.members)
+    def scenarios(self) -> dict[str, Any]:
+        """The mission's fields for its event trees and alignments."""
+        if not self.catalogue.unread:
+            return {}
+        if faults := other_layers.refusals(self.catalogue):
+            raise ModelError(faults)
+        from phasebdd.formats.openpsa.event_trees import ScenarioReader
+
+        return ScenarioReader(self.catalogue, self._formulas, self.stochastic, self.definitions).sections()
 
     def chosen_gate(self, top: str) -> str:
         """The gate with this name or path. A private one may go by its own name, if no other has it."""
@@ -164,21 +196,27 @@ class _Model:
         faults = list(dict.fromkeys(unusable[name] for name in events if name in unusable))
         for name in [name for name in events if name in self.lacking][:_MOST_FAULTS]:
             element = self.lacking[name]
-            if element.tag == "define-basic-event":
-                cause = f"the basic event {quoted(name)} has no probability"
-            else:
-                cause = f"{element} is not defined{speller.hint(name) or '; is a file of the model missing?'}"
+            cause = f"{element} is not defined{speller.hint(name) or '; is a file of the model missing?'}"
             faults.append(Fault(cause, element.location))
         if faults:
             raise ModelError(faults[:_MOST_FAULTS])
 
-    def leave_out_gaps(self) -> None:
-        """With every gate in use, these can only be events that nothing reads, or that a cycle hides."""
-        self.refuse_gaps([name for name, use in self.lacking.items() if use.tag != "define-basic-event"])
-        names = some_names([*self.definitions.unusable, *self.lacking])
-        self.definitions.warnings.append(
-            f"left out, as no gate reads them and they have no probability: {names}"
-        )
+    def has_gaps(self) -> bool:
+        return bool(self.definitions.unusable or self.lacking or self.without_numbers())
+
+    def without_numbers(self) -> list[str]:
+        return [name for name, component in self.definitions.components.items() if component.unquantified]
+
+    def leave_out_gaps(self, read: Container[str]) -> None:
+        """Take out the events that nothing reads and that have no probability, with the gates above them."""
+        definitions = self.definitions
+        self.refuse_gaps(list(self.lacking))
+        definitions.unusable.update((name, Fault("")) for name in self.without_numbers() if name not in read)
+        if names := list(definitions.unusable):
+            definitions.warnings.append(
+                f"left out, as no gate reads them and they have no probability: {some_names(names)}"
+            )
+            definitions.withdraw_unusable()
 
     def _define_events(self) -> None:
         faults: list[Fault] = []
@@ -220,7 +258,10 @@ class _Model:
     def _define_basic_event(self, entry: Entry) -> None:
         element, body = entry.element, entry.element.body()
         if not body:
-            self.lacking[entry.name] = element
+            self.definitions.components[entry.name] = Component(
+                unquantified=True, description=element.description()
+            )
+            self.definitions.places["components", entry.name] = element.file, element.line
             return
         expression = only_expression(element, body)
         term = self.stochastic.probability(expression, entry.scope)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -30,8 +30,6 @@ _LEAVES = ("float", "int", "bool", "constant", *TRUTHS, "parameter", "system-mis
 _PAIRS = {"case": "switch", "bin": "histogram"}
 _OF_OTHER_LAYERS = {
     "extern-function": "extern libraries",
-    "test-initiating-event": "event trees",
-    "test-functional-event": "event trees",
 }
 
 
@@ -65,6 +63,8 @@ class Stochastic:
         """The parameters that depend on the mission time."""
         self.converted: dict[str, None] = {}
         """The units that were turned into hours."""
+        self.test: Callable[[Element], bool] | None = None
+        """While an event tree is read: whether a test of an initiating or functional event holds."""
         self._parameters = parameters
         self._definitions = definitions
         self._mission_time = mission_time
@@ -86,6 +86,11 @@ class Stochastic:
             except ValueError as error:
                 expression.refuse(f"as a probability, {error}")
         return term
+
+    def frequency(self, expression: Element) -> tuple[Term, str]:
+        """The term, and the unit of time that it is per, if it has one. A parameter's has become the hour."""
+        term = self._term(expression, "")
+        return term, "h" * (term.unit.power == -1)
 
     def share(self, name: str, value: Value, element: Element) -> Parameter:
         """A new parameter, so that all who use the value change with it and share its draw."""
@@ -194,6 +199,11 @@ class Stochastic:
         """The element's term, or both terms of a pair."""
         if element.tag in _LEAVES:
             return (self._leaf(element, scope),)
+        if element.tag in ("test-initiating-event", "test-functional-event"):
+            if self.test is None:
+                cause = f"{element} has a value only in the instructions of an event tree"
+                return (Term(math.nan, math.nan, obstacle=Fault(cause, element.location)),)
+            return (Term(truth := float(self.test(element)), truth),)
         if element.tag in _OF_OTHER_LAYERS:
             cause = f"{element} cannot be worked out: {_OF_OTHER_LAYERS[element.tag]} are not supported"
             return (Term(math.nan, math.nan, obstacle=Fault(cause, element.location)),)

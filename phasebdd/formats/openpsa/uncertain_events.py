@@ -50,7 +50,7 @@ class UncertainEvents:
         members = {name for group in self._mission.common_causes.values() for name in group.members}
         for path, keys in self._uncertain.items():
             component = self._mission.components[str(keys[1])] if keys[0] == "components" else None
-            if not plain or component is None or component.phases or keys[1] in members:
+            if not plain or component is None or keys[1] in members or not _has_a_built_in_law(component):
                 cause = f"{quoted(path)} is uncertain, which this mission's equivalent fault tree cannot hold"
                 yield Fault(f"{cause}; give it a number with --set", self._mission.locate(*keys))
 
@@ -125,6 +125,14 @@ class UncertainEvents:
         return tagged(tag, *inside) if tag else inside[0]
 
 
+def _has_a_built_in_law(component: Component) -> bool:
+    """Whether the format has a formula for it."""
+    if component.phases or component.life is None:
+        return not component.phases
+    is_alone = component.rate is None and component.mtbf is None and component.age is None
+    return is_alone and component.weibull is not None and component.weibull.location == 0
+
+
 def _holds(value: Value, kinds: Container[str], parameters: Container[str]) -> bool:
     return any(
         (isinstance(part, Distribution) and part.kind in kinds)
@@ -153,6 +161,8 @@ def _parameters_with(kinds: Container[str], parameters: Mapping[str, Value]) -> 
 
 def _operation(value: Calculation) -> tuple[str, tuple[Value, ...]]:
     """The tag and the arguments. A sum or the like of one argument, which SCRAM refuses, has no tag."""
+    if value.function == "log1p":
+        return "log", (Calculation("add", (1.0, *value.arguments)),)
     if value.function == "expm1":
         return "sub", (replace(value, function="exp"), 1.0)
     if len(value.arguments) == 1 and value.function in ("add", "sub", "mul", "div", "min", "max", "mean"):

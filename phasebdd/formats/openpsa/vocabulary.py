@@ -1,4 +1,4 @@
-"""The tags of the fault-tree and stochastic layers, and the attributes that each may have."""
+"""The tags that are read, and the attributes that each may have."""
 
 from __future__ import annotations
 
@@ -14,7 +14,9 @@ TRUTHS: Final = ("true", "false")
 
 _TAGS_OF_LAWS = {"glm": "GLM", "weibull": "Weibull", "periodic_test": "periodic-test"}
 OPERATIONS: Final[Mapping[str, str]] = {
-    _TAGS_OF_LAWS.get(name, name): name for name in FUNCTIONS if name not in ("expm1", MISSION_TIME.function)
+    _TAGS_OF_LAWS.get(name, name): name
+    for name in FUNCTIONS
+    if name not in ("expm1", "log1p", MISSION_TIME.function)
 }
 """The function that each tag stands for."""
 
@@ -44,6 +46,25 @@ ATTRIBUTES: Final[Mapping[str, frozenset[str]]] = {
         (("atleast",), "min"),
         (("cardinality",), "min max"),
         (("factor",), "level"),
+        (("initial-state", "collect-formula", "collect-expression", "block", "if"), ""),
+        (
+            (
+                "define-event-tree",
+                "define-functional-event",
+                "define-sequence",
+                "define-branch",
+                "define-rule",
+            ),
+            "name",
+        ),
+        (("define-alignment", "define-mission", "define-consequence", "define-consequence-group"), "name"),
+        (("sequence", "branch", "event-tree", "rule", "test-initiating-event"), "name"),
+        (("define-initiating-event",), "name event-tree"),
+        (("define-phase",), "name time-fraction"),
+        (("fork",), "functional-event"),
+        (("path",), "state"),
+        (("test-functional-event",), "name state"),
+        (("set-house-event",), "name direction"),
     )
     for tag in tags
 }

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from phasebdd.engine.graph import AND, PIVOT, TRUE, VARIABLE, VOTE, XOR
+from phasebdd.engine.graph import AND, PIVOT, TRUE, VARIABLE, VOTE, XOR, negated_if, negation
+from phasebdd.engine.queries import with_all_true
 from phasebdd.errors import Fault, ModelError
+from phasebdd.formats.openpsa.event_tree_writing import EventTreeLayer
 from phasebdd.formats.openpsa.gate_titles import Title, dated, gate_titles, step_of
 from phasebdd.formats.openpsa.markup import Identifiers, definition, label, number, tagged
 from phasebdd.formats.openpsa.uncertain_events import UncertainEvents
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
 from phasebdd.model.text.wording import listed
+from phasebdd.model.unfolding import Condition
 from phasebdd.transform.equivalent import PseudoComponent, equivalent_system
 
-_BEYOND_ONE_TOP_GATE = ("objectives", "criteria", "aborts", "effectiveness")
+_BEYOND_ONE_TOP_GATE = ("objectives", "criteria", "aborts", "effectiveness", "alignments")
 _MOST_FAULTS = 20
 
 
@@ -27,13 +30,16 @@ def equivalent_fault_tree(mission: Mission) -> bytes:
     faults = [*_refusals(mission), *uncertain.refusals()]
     if faults:
         raise ModelError(faults[:_MOST_FAULTS])
-    tree = _Tree(mission, uncertain)
+    layer = EventTreeLayer(mission)
+    tree = _Tree(mission, uncertain, layer.conditions)
+    scenarios = "".join(layer.markup(tree.conditions()))
     gates = "".join(tree.gates())
     events = "".join(tree.events())
     title = label(mission.name, mission.description)
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<opsa-mef>\n'
         + (f"  {title}\n" if title else "")
+        + scenarios
         + f'  <define-fault-tree name="{Identifiers().new(mission.name or "mission")}">\n{gates}'
         + f"  </define-fault-tree>\n  <model-data>\n{events}{''.join(uncertain.definitions)}"
         + "  </model-data>\n</opsa-mef>\n"
@@ -58,10 +64,10 @@ class _Tree:
     The gates keep to what SCRAM takes: two arguments for `xor`, and no argument twice.
     """
 
-    def __init__(self, mission: Mission, uncertain: UncertainEvents) -> None:
+    def __init__(self, mission: Mission, uncertain: UncertainEvents, conditions: Sequence[Condition]) -> None:
         self._mission = mission
         self._uncertain = uncertain
-        self._system = system = equivalent_system(mission)
+        self._system = system = equivalent_system(mission, conditions)
         self._graph = system.graph
         self._titles = gate_titles(mission, system)
         self._identifiers = Identifiers()
@@ -70,8 +76,22 @@ class _Tree:
         self._gates: dict[int, str] = {}
         self._pending: list[tuple[str, int, str]] = []
 
+    def conditions(self) -> list[str]:
+        """The formula of each condition that an event tree asks about. Of two opposites, one negates the
+        other.
+        """
+        found, true = [], with_all_true(self._graph)
+        for literal in self._system.outcomes.also_read:
+            is_success = literal > TRUE and true[literal]
+            formula = (
+                self._formula(literal) if literal <= TRUE else self._argument(negated_if(literal, is_success))
+            )
+            found.append(tagged("not", formula) if is_success else formula)
+        return found
+
     def gates(self) -> Iterator[str]:
-        self._new_gate(self._system.outcomes.mission ^ 1)
+        if not self._mission.initiating_events:
+            self._new_gate(negation(self._system.outcomes.mission))
         for name, literal, title in self._pending:
             checkpoint()
             yield definition("gate", name, title, self._formula(literal))
@@ -89,7 +109,7 @@ class _Tree:
             yield definition("basic-event", self._events[variable], label(*title[1:]), body)
 
     def _cone(self) -> list[int]:
-        return self._graph.cone([self._system.outcomes.mission])
+        return self._graph.cone([self._system.outcomes.mission, *self._system.outcomes.also_read])
 
     def _event_title(self, part: PseudoComponent) -> Title:
         check_time = self._system.timeline.check_times[part.check_time]

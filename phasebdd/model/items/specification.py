@@ -26,6 +26,7 @@ from phasebdd.model.expressions import Expression
 from phasebdd.model.items.blocks import Network, Standby
 from phasebdd.model.items.components import CommonCause, Component
 from phasebdd.model.items.dynamic_gate import DynamicGate
+from phasebdd.model.items.event_trees import AlignmentPhase, Branch, InitiatingEvent
 from phasebdd.model.items.phases import Effectiveness, Objective, Phase
 from phasebdd.model.numbers.values import Value
 
@@ -84,6 +85,20 @@ class Specification:
     effectiveness: Effectiveness | None = key(
         Item(Effectiveness), "Alternative structures, with the score of ending on each.", default=None
     )
+    initiating_events: Mapping[str, InitiatingEvent] = key(
+        ByName(Item(InitiatingEvent)), "What starts each event tree, and how often.", default=NOTHING
+    )
+    event_trees: Mapping[str, Branch] = key(
+        ByName(Item(Branch)), "What can follow an initiating event, question by question.", default=NOTHING
+    )
+    end_states: Mapping[str, Sequence[str]] = key(
+        ByName(ListOf(NAME), holder="sequences"), "Sequences with the same outcome.", default=NOTHING
+    )
+    alignments: Mapping[str, Mapping[str, AlignmentPhase]] = key(
+        ByName(ByName(Item(AlignmentPhase))),
+        "Configurations that share the time, each solved alone.",
+        default=NOTHING,
+    )
     descriptions: Mapping[tuple[str, str], str] = field(default_factory=dict)
     """For items with no field of their own to hold one, by section and name: `("blocks", "thrust")`."""
     sources: Mapping[tuple[str, str], str] = field(default_factory=dict)
@@ -141,3 +156,8 @@ class Specification:
     @property
     def has_branches(self) -> bool:
         return len(set(self.predecessors.values())) < len(self.phases)
+
+    @property
+    def has_scenarios(self) -> bool:
+        """Whether its results are sequences or alignments, and not one reliability."""
+        return bool(self.initiating_events or self.alignments)

@@ -85,6 +85,8 @@ class Numbers:
     """`degraded_by`, by structure and component."""
     stated: Mapping[KeyPath, Number] = NOTHING
     """What blocks, gates and event trees state, by its keys."""
+    aligned: Mapping[tuple[str, str], Numbers] = NOTHING
+    """By alignment and phase, the numbers over that phase's share of the mission time."""
     size: int = 1
     uncertain: bool = False
     """Whether some of them are the means of distributions."""

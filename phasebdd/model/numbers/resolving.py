@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
@@ -12,7 +13,7 @@ import numpy as np
 from phasebdd.errors import Fault, ModelError, suggestion
 from phasebdd.model.branches import sharing_faults
 from phasebdd.model.changes import path_of, with_unchecked_changes
-from phasebdd.model.declarations import Amount, KeyPath, fields_of
+from phasebdd.model.declarations import NOTHING, Amount, KeyPath, fields_of
 from phasebdd.model.items.components import Component, InPhase
 from phasebdd.model.items.compounds import Compound
 from phasebdd.model.items.specification import Specification
@@ -24,6 +25,7 @@ from phasebdd.model.traversal import leaves, with_parts
 
 _WITH_LAWS_OF_THEIR_OWN = ("components", "phases", "aborts", "common_causes", "objectives", "effectiveness")
 _NEAR_CERTAINTY = 0.9999
+_TOLERATED_GAP = 1e-4
 
 _PLAIN_KEYS = frozenset({"rate", "mtbf", "duty", "probability", "reliability", "phases", "description"})
 
@@ -56,7 +58,24 @@ def resolve(
         faults = resolver.faults or [*_unlike_members(mission, numbers), *sharing_faults(mission, numbers)]
     if faults:
         raise ModelError(faults)
-    return numbers
+    return replace(numbers, aligned=dict(_aligned(mission, numbers))) if mission.alignments else numbers
+
+
+def _aligned(mission: Specification, numbers: Numbers) -> Iterator[tuple[tuple[str, str], Numbers]]:
+    (whole,) = mission.phases
+    for name, phases in mission.alignments.items():
+        shares = {phase: numbers.stated["alignments", name, phase, "time_fraction"] for phase in phases}
+        if np.any(np.abs(sum(shares.values()) - 1) > _TOLERATED_GAP):
+            raise ModelError(
+                f"the time fractions of alignment {quoted(name)} must add up to 1",
+                mission.locate("alignments", name),
+            )
+        for phase, share in shares.items():
+            shortened = with_parts(whole, {"duration": numbers.durations[whole.name] * share})
+            own = resolve(
+                with_parts(mission, {"phases": (shortened,), "alignments": NOTHING}), logic_only=True
+            )
+            yield (name, phase), replace(own, size=numbers.size)
 
 
 def _mean(distribution: Distribution, arguments: Mapping[str, Number]) -> Number:

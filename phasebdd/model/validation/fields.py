@@ -239,7 +239,9 @@ class _Fields:
         return self.name(key, _NAME, (*path, str(key)))
 
     def sequence(self, raw: object, form: ListOf, path: KeyPath) -> tuple[Any, ...]:
-        if isinstance(raw, str) and (isinstance(form.entry, Logic) or path == ("assumptions",)):
+        if isinstance(raw, str) and (
+            isinstance(form.entry, Logic) or path[0] in ("assumptions", "end_states")
+        ):
             raw = [raw]
         if isinstance(raw, str | bytes | Mapping) or not isinstance(raw, Iterable):
             self._note_gap(raw, path, "a list")

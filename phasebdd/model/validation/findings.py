@@ -24,6 +24,10 @@ _NOUNS = {
     "objectives": "objective",
     "criteria": "criterion",
     "aborts": "abort",
+    "initiating_events": "initiating event",
+    "event_trees": "event tree",
+    "end_states": "end state",
+    "alignments": "alignment",
     "common_causes": "common cause",
 }
 

@@ -51,6 +51,10 @@ def check_rules(mission: Specification, findings: Findings) -> None:
     if not findings:
         check_dependence(mission, findings)
     check_standby(mission, findings)
+    if mission.has_scenarios or mission.event_trees or mission.end_states:
+        from phasebdd.model.validation.event_trees import check_scenarios
+
+        check_scenarios(mission, findings)
 
 
 def _check_restored(component: Component, path: KeyPath, is_repaired: bool, findings: Findings) -> None:

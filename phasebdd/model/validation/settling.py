@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from phasebdd.errors import ModelError
+from phasebdd.model.items.phases import Phase
 from phasebdd.model.items.specification import Specification
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.validation.copying import copies_of
@@ -15,6 +16,8 @@ from phasebdd.model.validation.rules import check_durations, check_rules
 def settle(model: Specification, findings: Findings) -> None:
     """Put a new model's fields into their final form. Raises `ModelError` with every fault."""
     vars(model).update(settle_fields(vars(model), findings))
+    if model.initiating_events and not model.phases:
+        vars(model)["phases"] = (Phase("mission"),)
     vars(model).update(settle_names(model, copies_of(model, findings), findings))
     if findings.computed:
         from phasebdd.model.validation.dimensions import check_dimensions

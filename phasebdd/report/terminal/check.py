@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from phasebdd.analysis.results.summary import COUNTED
+from phasebdd.model.text.wording import some_of
+from phasebdd.report.naming import alike_items
 from phasebdd.report.terminal.text import number, paragraphs, safe, table
 
 _MOST_NAMES_SHOWN = 10
@@ -19,4 +21,6 @@ def summary_text(summary: Mapping[str, Any], title: str) -> str:
     if unused:
         more = f" and {len(unused) - _MOST_NAMES_SHOWN:,} more" if len(unused) > _MOST_NAMES_SHOWN else ""
         rows.append(("read by nothing", ", ".join(unused[:_MOST_NAMES_SHOWN]) + more))
+    if alone := alike_items(summary["single_points_of_failure"], lambda _: None):
+        rows.append(("single points of failure", some_of([str(items) for items in alone], _MOST_NAMES_SHOWN)))
     return paragraphs(f"{safe(summary['name'] or title)}: the model is valid", table((), rows))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -75,7 +76,7 @@ def _sets(
     alike: dict[tuple[str, ...], list[list[str]]] = {}
     for value, members in zip(probabilities, sets, strict=True):
         families = sorted(_IN_TEXT.sub(lambda name: family_of(name[0]), member) for member in members)
-        alike.setdefault((probability(value), *families), []).append(members)
+        alike.setdefault(("-" if math.isnan(value) else probability(value), *families), []).append(members)
     rows = [
         (
             value,

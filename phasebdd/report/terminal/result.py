@@ -5,17 +5,30 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from phasebdd.analysis.results.warnings import ends_on_no_structure
+from phasebdd.formats.fault_tree import tree_time
+from phasebdd.report.naming import alike_items
 from phasebdd.report.terminal.text import bound, count, number, paragraphs, probability, safe, table
 
 if TYPE_CHECKING:
     from phasebdd.analysis.results.result import CrewResult, EffectivenessResult, Probabilities, Result
+    from phasebdd.model.mission import Mission
     from phasebdd.model.numbers.values import Number
 
 
-def result_text(result: Result, title: str) -> str:
+def result_text(result: Result, title: str, mission: Mission | None = None) -> str:
     """The view of a result for one set of parameters."""
+    heading = f"{safe(title)}\n{standing(result)}"
+    if (time := mission and tree_time(mission)) is not None:
+        heading += f"\nMission time {number(time.hours)} h{' (assumed)' * time.assumed}"
+    if mission is not None and result.has_scenarios:
+        from phasebdd.report.terminal.event_trees import scenarios_text
+
+        return paragraphs(
+            heading, scenarios_text(result, mission), _chances("Block or gate", result.subsystems)
+        )
     return paragraphs(
-        f"{safe(title)}\n{standing(result)}",
+        heading,
         table((), _mission_rows(result)),
         _phases(result),
         _crew(result.crew) if result.crew else "",
@@ -24,6 +37,7 @@ def result_text(result: Result, title: str) -> str:
         _achieved(result),
         _chances("Criterion", result.criteria),
         _effectiveness(result.effectiveness) if result.effectiveness else "",
+        _chances("Block or gate, at the end", result.subsystems),
     )
 
 
@@ -52,9 +66,11 @@ def standing(result: Result) -> str:
         trust += f" with seed {result.interval.seed}"
     elif result.crew is not None and result.crew.error is not None:
         trust = "NOT EXACT: the crew's figures are extrapolated to an immediate abort"
+    elif result.error is not None:
+        trust = "NOT EXACT: wear-out in dependent groups is integrated numerically"
     else:
         trust = "NOT EXACT: an approximation"
-    source = f"method {result.method}"
+    source = f"method {result.method}" + ", by decomposition" * (result.route == "decomposition")
     if size := result.diagram:
         source += f"; {count(size.variables, 'variable')}, {count(size.nodes, 'node')}, {size.kernel}"
     return f"{trust} ({source})"
@@ -77,6 +93,10 @@ def _mission_rows(result: Result) -> list[tuple[str, str]]:
     elif not result.exact and result.interval is not None:
         reliability, unreliability = f"about {reliability}", f"about {unreliability}"
     rows = [("Mission reliability", reliability), ("Mission unreliability", unreliability)]
+    if result.error is not None:
+        rows.append(("  estimated error", number(float(result.error), 2)))
+    if (share := ends_on_no_structure(result)) is not None:
+        rows.append(("Ends on no structure", _show(share)))
     if span := result.interval:
         rows.append(
             (f"  with {100 * span.confidence:g}% confidence", f"{_show(span.lower)} to {_show(span.upper)}")
@@ -116,7 +136,8 @@ def _crew(crew: CrewResult) -> str:
 
 
 def _chances(heading: str, chances: Mapping[str, Probabilities]) -> str:
-    rows = [(name, *_pair(chance.reliability, chance.unreliability)) for name, chance in chances.items()]
+    cells = {name: _pair(chance.reliability, chance.unreliability) for name, chance in chances.items()}
+    rows = [(str(items), *cells[items.names[0]]) for items in alike_items(cells, cells.__getitem__)]
     return table((heading, "Reliability", "Unreliability"), rows) if rows else ""
 
 

@@ -1,18 +1,52 @@
-"""Warnings where failures come at once, and the order in which they are listed decides the result."""
+"""What a reader should know of a model's spares, repairs, tests and dynamic gates."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 
+from phasebdd.model.branches import names_read
 from phasebdd.model.mission import Mission
-from phasebdd.model.text.wording import listed, quoted
-from phasebdd.model.topology import Topology, reachable
+from phasebdd.model.text.wording import quoted, some_of
+from phasebdd.model.topology import Topology, reachable, top_events
 
-_MOST_NAMES_SHOWN = 5
+FOUND_AT_ONCE = (
+    "In a phase that maintains, each failure is taken as found at once, with a repair crew for each."
+)
+BETWEEN_CHECKS = (
+    "Proof tests restore components, and a phase is judged only at its checks: its structure may be down "
+    "between them. 'phasebdd lifetime' gives the mean and peak unavailability."
+)
 
 
-def race_warnings(mission: Mission) -> list[str]:
+def dependence_warnings(mission: Mission) -> Iterator[str]:
+    phases, groups = [phase for _, phase in mission.every_phase()], mission.standby_groups
+    if any(phase.maintains for phase in phases):
+        yield FOUND_AT_ONCE
+    if any(component.test is not None for component in mission.components.values()):
+        yield BETWEEN_CHECKS
+    for phase in phases:
+        idle = [name for name, group in groups.items() if not group.active_in(phase.name)]
+        if idle and (read := [name for name in names_read(mission, phase) if name in idle]):
+            yield (
+                f"Phase {quoted(phase.name)} reads {_some(read)}, of which no unit is active then, so "
+                "that cannot fail it."
+            )
+    topology = Topology.of(mission)
+    in_units = topology.beneath(groups)
+    outside = reachable(top_events(mission), lambda name: () if name in groups else topology.inputs(name))
+    if shared := [
+        n for n, c in mission.components.items() if n in in_units and n in outside and c.dormancy is None
+    ]:
+        yield (
+            f"{_some(shared)} wait{'s' * (len(shared) == 1)} with a standby unit but "
+            f"{'is' if len(shared) == 1 else 'are'} read elsewhere too, which wakes nothing. "
+            "That is optimistic for a shared bus: give it 'dormancy: 1'."
+        )
+    yield from _race_warnings(mission)
+
+
+def _race_warnings(mission: Mission) -> list[str]:
     """At most one warning about dependents, and one about spare gates."""
     topology = Topology.of(mission)
     if not topology.dynamic:
@@ -75,5 +109,4 @@ def _spare_races(mission: Mission, topology: Topology) -> Iterator[str]:
 
 
 def _some(names: Collection[str]) -> str:
-    shown = [quoted(name) for name in names][:_MOST_NAMES_SHOWN]
-    return listed(shown + [f"{len(names) - len(shown)} more"] * (len(names) > len(shown)))
+    return some_of([quoted(name) for name in names], 5)
