@@ -46,11 +46,15 @@ def evaluate(
         if subsystems:
             from phasebdd.analysis.subsystems import subsystem_probabilities
 
-            options = {"immediate_abort": immediate_abort, "samples": samples, "seed": seed, "kernel": kernel}
-            return replace(
-                evaluate(mission, method=method, **options),
-                subsystems=subsystem_probabilities(mission, kernel),
-            )  # type: ignore[arg-type]
+            result = evaluate(
+                mission,
+                method=method,
+                immediate_abort=immediate_abort,
+                samples=samples,
+                seed=seed,
+                kernel=kernel,
+            )
+            return replace(result, subsystems=subsystem_probabilities(mission, kernel))
         if immediate_abort:
             from phasebdd.analysis.crew.immediate_abort import evaluate_immediate_abort
 

@@ -61,8 +61,8 @@ def _is_slip(typed: str, right: str) -> bool:
     # One more letter in front makes another unit or word: kFIT, nand.
     if typed[1:] == right and typed[0] != right[:1]:
         return False
-    # In an abbreviation each letter counts; only its number may be wrong.
-    if len(typed) == len(right) <= _SHORT and typed.isalpha() and sorted(typed) != sorted(right):
+    # In an abbreviation each letter counts; only their order and number may be wrong.
+    if len(typed) == len(right) <= _SHORT and typed.isalpha() and set(typed) != set(right):
         return False
     opposites = {prefix + right for prefix in _NEGATIONS} | {
         right.removeprefix("un"),

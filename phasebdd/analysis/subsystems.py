@@ -21,7 +21,7 @@ from phasebdd.transform.structures import Structures
 def subsystem_probabilities(
     mission: Mission, kernel: str | None = None, names: Sequence[str] | None = None
 ) -> dict[str, Probabilities]:
-    """That each works at the mission's end, whatever the checks found before. No failure counts as uncovered."""
+    """That each works at the mission's end, whatever the checks found. No failure counts as uncovered."""
     if mission.has_branches or mission.alignments:
         cause = "a block's own probability is that at the mission's end, and this model has several ends"
         raise ModelError(cause, mission.locate())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from phasebdd import limits
 from phasebdd.analysis.compiled import CompiledMission, compile_mission
 from phasebdd.analysis.results.result import Result, map_numbers
+from phasebdd.analysis.results.warnings import with_figure_warnings
 from phasebdd.batch.settings import with_settings
 from phasebdd.batch.sources import CarriedFiles, Lacking, digests
 from phasebdd.batch.tasks import Outcome, Row, Task, digest_of
@@ -22,6 +24,7 @@ from phasebdd.formats.loading import load_from
 from phasebdd.formats.native.file import NATIVE, format_of, read_native
 from phasebdd.model.changes import changes_structure
 from phasebdd.model.mission import Mission
+from phasebdd.model.numbers.values import Number
 from phasebdd.model.what_if import with_changes, with_failed
 from phasebdd.version import __version__
 
@@ -151,8 +154,16 @@ def _cause(error: Exception) -> str:
 
 def _rows(result: Result, count: int) -> list[Row]:
     """A document for each entry of a result's arrays."""
-    first = map_numbers(lambda number: float(np.ravel(number)[0]), result)
-    return _parted(first.to_dict(), result.to_dict(), count)
+    first = map_numbers(partial(_entry, 0), result)
+    rows: list[Row] = _parted(first.to_dict(), result.to_dict(), count)
+    for place in np.flatnonzero(np.resize((result.unreliability == 0) | bool(result.effectiveness), count)):
+        own = map_numbers(partial(_entry, place), result)
+        rows[place]["warnings"] = list(with_figure_warnings(own).warnings)
+    return rows
+
+
+def _entry(place: int, number: Number) -> float:
+    return float(np.ravel(number)[place % np.size(number)])
 
 
 def _parted(first: Any, whole: Any, count: int) -> list[Any]:

@@ -28,6 +28,7 @@ COMMANDS = (
     "cutsets",
     "compare",
     "formula",
+    "lifetime",
     "curve",
     "sweep",
     "uncertainty",

@@ -59,7 +59,7 @@ class Circuit:
         return p, q
 
     def condition(self, p: Table, q: Table, weights: Table, variable_groups: VariableGroups) -> Conditioned:
-        """As `bdd.conditioning.condition`. The sum is linear in each layer's results, which carries it down."""
+        """As `bdd.conditioning.condition`. The sum is linear in each layer's results, so it carries down."""
         from phasebdd.engine.bdd.conditioning import Conditioned, condition
 
         p, q = self._with_layers(p, q)
@@ -95,5 +95,5 @@ class Circuit:
 
 def flags_in(p: Table, q: Table) -> dict[int, bool]:
     """The variables that are certainly true, or certainly false, in every column."""
-    true, false = ~q.any(axis=1), ~p.any(axis=1)
+    true, false = ~np.asarray(q.any(axis=1)), ~np.asarray(p.any(axis=1))
     return {number: bool(true[number]) for number in (true | false).nonzero()[0].tolist()}

@@ -29,6 +29,7 @@ _NEGLIGIBLE = 1e-17
 _CALL = 3000
 """A call of NumPy takes about as long as this many products."""
 _MATRIX_SPEEDUP = 40
+_FEW_STATES = 32
 
 
 class ChainTooLargeError(LimitError):
@@ -69,6 +70,17 @@ def advance(mass: Weights, edges: Edges, rates: Weights, duration: Weights) -> W
         weights = np.minimum(rates * duration, 1e150)
     if not weights.any():
         return mass
+    if rates.shape[1] == 1 < len(duration) and edges.states <= _FEW_STATES:
+        times, which = np.unique(duration, return_inverse=True)
+        if edges.states * len(times) < len(duration):
+            # Many columns wait equally long, as they do between proof tests.
+            matrices = advance(np.eye(edges.states)[:, :, None], edges, rates, times)
+            moved: Weights = np.einsum(
+                "stc,thc->shc",
+                np.broadcast_to(matrices, (*matrices.shape[:2], len(times)))[..., which],
+                np.broadcast_to(mass, (*mass.shape[:2], len(which))),
+            )
+            return moved
     leaving = edges.leaving(weights)
     jumps, size, columns = float(leaving.max()), edges.states, max(mass.shape[2], weights.shape[1])
     parts = math.ceil(jumps / _JUMPS_AT_ONCE)
@@ -122,7 +134,7 @@ def _squared(mass: Weights, edges: Edges, weights: Weights, leaving: Weights) ->
     states = np.arange(edges.states)
     jumps = np.zeros((len(fastest), edges.states, edges.states))
     jumps[:, states, states] = (fastest - leaving).T * share
-    np.add.at(jumps, (slice(None), edges.targets, edges.sources), weights.T * share)
+    np.add.at(jumps.transpose(1, 2, 0), (edges.targets, edges.sources), weights * share)
     matrix = _series(lambda term: jumps @ term, np.eye(edges.states), 1.0)
     matrix /= matrix.sum(axis=1, keepdims=True)
     for _ in range(halvings):

@@ -123,7 +123,7 @@ class WornWalk:
         """What is still in the regime after a time, leaving one life aside; and each life's hazard."""
         gains = regime.paces[:, None] * time
         hazards = np.zeros_like(gains)
-        for life in np.flatnonzero(regime.paces):
+        for life in np.flatnonzero(regime.paces).tolist():
             if life != but:
                 hazards[life] = self._lives[life].hazard(particles.ages[life], gains[life])
         mass = regime.carry(particles.mass, time) * np.exp(-hazards.sum(axis=0))

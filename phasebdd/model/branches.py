@@ -66,7 +66,7 @@ def components_read(mission: Specification, phase: Phase) -> list[str]:
 
 
 def phases_reading(mission: Specification, ties: DisjointSets[str]) -> dict[str, list[str]]:
-    """For each set of tied names, the mission's phases that read it. Every check reads what may be uncovered."""
+    """For each set of tied names, the phases that read it. Every check reads what may be uncovered."""
     covered = [name for name, item in mission.components.items() if item.coverage is not None]
     readers: dict[str, list[str]] = {}
     for phase in mission.phases:

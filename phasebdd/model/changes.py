@@ -111,7 +111,7 @@ def with_unchecked_changes(mission: S, changes: Mapping[str, Value]) -> S:
             if isinstance(owner, Item) and stated_at(mission, keys[:-1]) is None and keys[:-1] not in reach:
                 edits.put(keys[:-1], Edits(blank=object.__new__(owner.kind)))
                 reach[keys[:-1]] = 0
-            for key, new in {**dict.fromkeys(rivals), keys[-1]: value}.items():
+            for key, new in (*((rival, None) for rival in rivals if rival != keys[-1]), (keys[-1], value)):
                 edits.put((*keys[:-1], key), new)
                 reach[(*keys[:-1], key)] = len(places)
     return with_parts(mission, {name: edit.applied(getattr(mission, name)) for name, edit in edits.items()})

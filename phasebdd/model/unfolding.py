@@ -94,7 +94,7 @@ def expressions_asked(model: Specification) -> Iterator[Expression]:
 
 
 def lines_by_event(model: Specification, occurred: Mapping[str, bool] = NOTHING) -> dict[str, list[Line]]:
-    """For each initiating event, its tree's lines. `occurred` has house events that differ from the model's."""
+    """For each initiating event, its tree's lines. `occurred` has the house events that differ."""
     return {
         name: unfold(model.event_trees[event.tree], ("event_trees", event.tree), model.event_trees, occurred)
         for name, event in model.initiating_events.items()

@@ -94,7 +94,7 @@ class BuildContext:
 
     @np.errstate(over="ignore")
     def still_holds(self, ageing: Ageing) -> np.ndarray:
-        """For each column, whether the lives that the plan takes as alike are, and its flags still certain."""
+        """For each column, whether the plan's alike lives are still alike, and its flags still certain."""
         alike = np.ones(ageing.columns, dtype=bool)
         for (first, *others), partition in self._alike:
             hazards = first.hazards(ageing, partition)

@@ -113,7 +113,7 @@ class Structures:
         return leaves
 
     def _dependencies(self) -> Mapping[str, Sequence[tuple[str, int]]]:
-        """For each dependent event, its `fdep` gates, each with the literal that the trigger has no effect."""
+        """For each dependent event, its `fdep` gates, each with the literal that it has no effect."""
         found: dict[str, list[tuple[str, int]]] = {}
         for name, gate in self.mission.gates.items():
             for event in gate.inputs[1:] if isinstance(gate, DynamicGate) and gate.kind == "fdep" else ():

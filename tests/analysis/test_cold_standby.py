@@ -73,7 +73,7 @@ def test_a_stiff_chain_too_large_to_square_is_stepped(monkeypatch):
 
 def test_a_chain_both_large_and_stiff_is_a_limit():
     with pytest.raises(phasebdd.LimitError, match=r"states.*simulation"):
-        shares(tangled(10, first_rate=1e9))
+        shares(tangled(12, first_rate=1e9))
 
 
 def test_too_many_states_are_a_limit(monkeypatch):

@@ -12,7 +12,7 @@ from scipy.linalg import expm
 import phasebdd
 from phasebdd.analysis.crew import immediate_abort
 from tests.oracle import enumerate_mission
-from tests.oracle_logic import holds
+from tests.oracle.logic import holds
 from tests.strategies import missions
 
 

@@ -53,7 +53,7 @@ def test_a_workbook(batch):
 def test_a_row_of_totals_is_pointed_out(batch):
     Path("v.csv").write_text("variant,run.duration\nshort,1\nlong,2\nTotal,3\n")
     (warning,) = batch(write_pair("m.json"), variants="v.csv").warnings
-    assert warning.startswith("v.csv:4: the row 'Total'")
+    assert warning == "v.csv: left out row 4 (a total)"
 
 
 def test_a_bad_row_spoils_only_itself_and_an_empty_cell_changes_nothing(rows_of):

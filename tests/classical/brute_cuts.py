@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from tests.oracle_logic import holds
+from tests.oracle.logic import holds
 
 
 def subsets(items):

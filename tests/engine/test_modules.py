@@ -9,7 +9,7 @@ from tests.engine.graphs import cases, truth_tables
 
 
 def is_module(graph, roots, variable_groups, gate):
-    """By definition: nothing under the gate, nor of the same variable group, is reached without passing it."""
+    """Nothing under the gate, nor of the same variable group, is reached without passing it."""
     outside, pending = set(), [root >> 1 for root in roots]
     while pending:
         node = pending.pop()

@@ -56,18 +56,17 @@ def test_sample_models(pattern):
 
 @needs_samples
 @pytest.mark.parametrize(
-    ("pattern", "top", "layer"),
+    ("pattern", "top", "words"),
     [
-        ("EventTrees/bcd.xml", None, "event trees"),
-        ("ThreeMotor/*", "E1", "event trees"),
-        ("TwoTrain/two_train_alignment.xml", "TopEvent", "alignments"),
-        ("TwoTrain/substitutions.xml", "TopEvent", "substitutions"),
-        ("TwoTrain/nondeclarative_substitutions.xml", "TopEvent", "substitutions"),
+        ("ThreeMotor/*", "E1", "event trees are left out with --top"),
+        ("TwoTrain/two_train_alignment.xml", "TopEvent", "alignments are left out with --top"),
+        ("TwoTrain/substitutions.xml", "TopEvent", "substitutions are not supported"),
+        ("TwoTrain/nondeclarative_substitutions.xml", "TopEvent", "substitutions are not supported"),
     ],
 )
-def test_sample_models_of_other_layers(pattern, top, layer):
+def test_sample_models_of_other_layers(pattern, top, words):
     texts = [path.read_text() for path in SAMPLES.glob(pattern)]
-    assert f"{layer} are not supported" in refusal(*texts, top=top)
+    assert words in refusal(*texts, top=top)
 
 
 @needs_scram

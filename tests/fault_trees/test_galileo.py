@@ -104,16 +104,7 @@ def test_dormancy_is_said_to_have_no_effect():
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        *(
-            (f'"X" {kind} "A" "B";', f"dynamic gate '{kind}'")
-            for kind in ["pand", "por", "wsp", "csp", "hsp", "seq", "fdep", "mutex", "PAND-ex"]
-        ),
-        ('"X" pdep=0.2 "A" "B";', "dynamic gate 'pdep'"),
-        *(
-            (f'"X" lambda=1 {key}=0.5;', f"attribute '{key}'")
-            for key in ["cov", "res", "repl", "repair", "phases", "interval"]
-        ),
-        ('"X" rate=1 shape=2;', "attribute 'rate'"),
+        *((f'"X" lambda=1 {key}=0.5;', f"'{key}'") for key in ["cov", "res", "repl", "phases", "interval"]),
         ('"X" lamda=1;', "did you mean 'lambda'?"),
         ('"X" lambda=1 prob=0.5;', "both 'lambda' and 'prob'"),
         ('"X" dorm=0.5;', "needs 'lambda' or 'prob'"),

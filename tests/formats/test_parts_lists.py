@@ -113,7 +113,7 @@ def test_bare_numbers_are_in_the_missions_unit_and_may_be_parameters():
         ("name,mtbf,note\na,1,500,\nb,900,\n", 2, "more cells than the header"),
         ("name,rate\n,1\n", 2, "no name"),
         ("name,rate,duty\na,,1\n", 2, "no rate, MTBF or probability"),
-        ("name,rate,probability\na,n/a,0.1\n", 2, "not a number"),
+        ("name,rate,probability\na,n/a,0.1\n", 2, "neither a number"),
         ("name,rate\na,-1\n", 2, "0 or more"),
         ("name,rate,lambda\na,1,2\n", 2, "two columns"),
         ('name,rate,supplier\na,1,"Acme\nb,1,Other\n', 2, "never closed"),
@@ -138,7 +138,7 @@ def test_a_workbook_gives_stored_values_and_percentages():
     rows = (["Parts"], [], ["NAME", "Rate (FIT)", "Duty (%)"], ["pompe\u0301", "=3*500"], ["010", 20.5, 0.5])
     assert parts(workbook(*rows, edit=edit, stored=b"1500"), "p.XLSX").components == EXPECTED
     assert only_fault(parts, workbook(*rows), "p.xlsx").startswith(
-        "p.xlsx:4: the cell under 'Rate (FIT)' is a formula with no stored value"
+        "p.xlsx:4: the cell B4, under 'Rate (FIT)', is a formula with no stored value"
     )
 
 

@@ -80,7 +80,7 @@ def test_structures_that_are_not_coherent_carry_a_warning(structure):
     assert "not coherent" in warnings_of(needs=structure)
 
 
-@pytest.mark.parametrize("structure", ["a and b", "not (not a or not b)", "a and not off"])
+@pytest.mark.parametrize("structure", ["a and b", "not (not a or not b)", "a and b and not off"])
 def test_coherent_structures_carry_none(structure):
     assert warnings_of(fails=structure) == ""
 

@@ -109,7 +109,6 @@ def test_steps_may_vary_although_they_change_the_structure():
         ({"b.rate": math.nan}, "not nan"),
         ({"b.probability": [0.5, 1.5]}, "between 0 and 1"),
         ({"b.rat": 1}, "did you mean 'b.rate'"),
-        ({"w.rate": 0.1}, "(?i)weibull"),
         ({"b.repair_rate": 0.1}, "readiness"),
         ({"a.rate": 0.1, "a.mtbf": 3}, "another path sets too"),
         ({"a.rate": [1, 2], "b.rate": [1, 2, 3]}, "do not broadcast"),

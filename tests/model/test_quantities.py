@@ -12,7 +12,7 @@ from tests.formats.native_support import only_fault
 
 
 @pytest.mark.parametrize(
-    ("text", "key", "number"),
+    ("text", "kind", "number"),
     [
         ("1e-3", "rate", 0.001),
         ("010", "duration", 10),
@@ -25,11 +25,11 @@ from tests.formats.native_support import only_fault
         ("1 day", "duration", 24),
         ("2 weeks", "duration", 336),
         ("6 months", "duration", 4380),
-        ("2.5 years", "mtbf", 21900),
-        ("1.2 million hours", "mtbf", 1.2e6),
+        ("2.5 years", "duration", 21900),
+        ("1.2 million hours", "duration", 1.2e6),
         ("50 FIT", "rate", 5e-8),
         ("3 /year", "rate", 3 / 8760),
-        ("3/yr", "repair_rate", 3 / 8760),
+        ("3/yr", "rate", 3 / 8760),
         ("3 per year", "rate", 3 / 8760),
         ("12 per million hours", "rate", 1.2e-5),
         ("12 failures per 10^6 h", "rate", 1.2e-5),
@@ -41,13 +41,13 @@ from tests.formats.native_support import only_fault
         ("2 per 1000 hours", "rate", 0.002),
         ("2e-4 1/h", "rate", 2e-4),
         ("2e-4 h^-1", "rate", 2e-4),
-        ("0.1%", "probability", 0.001),
-        ("99.9 %", "reliability", 0.999),
-        ("5 ppm", "probability", 5e-6),
+        ("0.1%", "number", 0.001),
+        ("99.9 %", "number", 0.999),
+        ("5 ppm", "number", 5e-6),
     ],
 )
-def test_units_convert_to_the_nearest_float(text, key, number):
-    assert parse_quantity(text, key) == number
+def test_units_convert_to_the_nearest_float(text, kind, number):
+    assert parse_quantity(text, kind) == number
 
 
 def test_a_bare_number_is_already_in_the_unit_of_time():
@@ -56,11 +56,11 @@ def test_a_bare_number_is_already_in_the_unit_of_time():
 
 
 @pytest.mark.parametrize(
-    ("text", "key", "cause"),
+    ("text", "kind", "cause"),
     [
         ("1,500", "duration", "ambiguous"),
         ("1,500 h", "duration", "write '1500 h' or '1.500 h'"),
-        ("0,5", "duty", "decimal comma; write '0.5'"),
+        ("0,5", "number", "decimal comma; write '0.5'"),
         (".nan", "rate", "not a finite number"),
         ("-.inf", "rate", "not a finite number"),
         ("1e999", "rate", "too large"),
@@ -72,14 +72,14 @@ def test_a_bare_number_is_already_in_the_unit_of_time():
         ("1:30", "duration", "unknown unit"),
         ("0x10", "duration", "unknown unit"),
         ("5 h", "rate", "is a time, but a rate is needed"),
-        ("5 FIT", "mtbf", "is a rate, but a time is needed"),
+        ("5 FIT", "duration", "is a rate, but a time is needed"),
         ("5%", "rate", "a rate is needed"),
-        ("5 h", "probability", "a plain number is needed"),
+        ("5 h", "number", "a plain number is needed"),
         ("", "rate", "not a number"),
     ],
 )
-def test_what_is_unclear_is_refused(text, key, cause):
-    assert cause in only_fault(parse_quantity, text, key)
+def test_what_is_unclear_is_refused(text, kind, cause):
+    assert cause in only_fault(parse_quantity, text, kind)
 
 
 def test_a_quantity_keeps_its_text_through_pickling():
@@ -106,8 +106,8 @@ _PIECES = [
 @settings(max_examples=400)
 @given(
     st.lists(st.sampled_from(_PIECES)).map("".join) | st.text(),
-    st.sampled_from(["rate", "mtbf", "duty", None]),
+    st.sampled_from(["rate", "duration", "number", None]),
 )
-def test_any_text_is_a_finite_number_or_a_model_error(text, key):
+def test_any_text_is_a_finite_number_or_a_model_error(text, kind):
     with suppress(ModelError):
-        assert math.isfinite(parse_quantity(text, key, "s"))
+        assert math.isfinite(parse_quantity(text, kind, "s"))

@@ -57,7 +57,6 @@ def network(keys):
 COLD = standby("cold", "needs: b")
 REFUSED = [
     ("unknown key 'rat'; did you mean 'rate'", component("rat: 1")),
-    ("unknown key 'lambda'; did you mean 'rate'", component("lambda: 1")),
     ("unknown key 'duraton'", "phases: [{name: p, duraton: 1}]"),
     ("did you mean 'blocks'", "blcks: {x: a}", phase("needs: x")),
     ("the keys here are", "subsystems: {x: a}", phase("needs: x")),

@@ -50,7 +50,7 @@ def mesh_for(mission: Mission, numbers: Numbers, phase: Phase) -> Mesh:
     hazard = min(sum(hazards), _LARGEST_HAZARD)
     shapes = [_cusp(law) for law in laws if law.wear_out is not None]
     # A cusp t ** shape puts a term of order power x (shape + min(shape, 1)) into the error.
-    order = min((shape + min(shape, 1) for shape in shapes if not shape.is_integer()), default=_SMOOTH_ORDER)
+    order = min((shape + min(shape, 1) for shape in shapes if shape % 1), default=_SMOOTH_ORDER)
     power = math.ceil(min(_SMOOTH_ORDER / order, _HIGHEST_POWER))
     growth = math.log1p(hazard) if hazard > 1 else 0.0
     # A steep life that is likely to end does so within a short part of the phase.

@@ -245,7 +245,7 @@ class _Finder:
         }
 
     def _restored(self, stage: Stage) -> Iterator[str]:
-        """What a failure before this phase may no longer count against: it is renewed, repaired or used anew."""
+        """What may work in this phase though it failed before: it is renewed, repaired or used anew."""
         mission, phase = self._mission, stage.phase
         yield from (*phase.renews, *mission.maintained(phase))
         if stage.before is not None and dependence(mission):

@@ -15,7 +15,7 @@ from phasebdd.model.unfolding import Condition
 def fault_trees(
     mission: Mission, of: str, *, with_successes: bool
 ) -> tuple[str, list[tuple[Path, float, Mission]]]:
-    """The figure that `of` stands for; and for each of its paths, its weight and a mission that fails on it."""
+    """The figure that `of` stands for; and each of its paths, as a weight and a mission that fails on it."""
     figure, paths = Sequences(mission).chosen(of, resolve(mission, logic_only=True))
     return figure, [(path, weight, _fault_tree(mission, path, with_successes)) for path, weight in paths]
 
@@ -33,7 +33,7 @@ def _fault_tree(mission: Mission, path: Path, with_successes: bool) -> Mission:
 def _with_own_copies(
     mission: Mission, condition: Condition, fields: dict[str, dict[str, object]]
 ) -> Expression:
-    """The condition over copies of the blocks and gates that its house events change, which go into `fields`."""
+    """The condition, over copies (put in `fields`) of the blocks and gates that its house events change."""
     changed = sorted(name for name, state in condition.house_events if state != mission.house_events[name])
     if not changed:
         return condition.expression

@@ -78,9 +78,7 @@ class Sequences:
         return reached
 
     def chosen(self, name: str, numbers: Numbers) -> tuple[str, list[tuple[Path, float]]]:
-        """The path of the figure that a sequence or end state stands for, and its paths, each with its
-        weight.
-        """
+        """The figure that a sequence or end state stands for, and its paths, each with its weight."""
         if self.mission.alignments:
             raise ModelError(
                 "with an alignment each phase has its own; set its house events and take it out",
@@ -95,7 +93,7 @@ class Sequences:
             ]
             for owner in (*states, f"sequences.{path.event}.{path.sequence}"):
                 groups.setdefault(owner, []).append(path)
-        figures = {}
+        figures: dict[str, list[Path]] = {}
         for owner, paths in groups.items():
             figures |= {f"{owner}.probability": paths} if len({path.event for path in paths}) == 1 else {}
             figures |= (

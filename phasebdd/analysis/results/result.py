@@ -62,7 +62,7 @@ class EffectivenessResult:
 
 @dataclass(frozen=True, kw_only=True)
 class SequenceResult:
-    """The `probability` of a sequence given its initiating event, and its `frequency` in that event's unit."""
+    """A sequence's `probability` given its initiating event, and its `frequency` in that event's unit."""
 
     initiating_event: str
     name: str
@@ -74,7 +74,7 @@ class SequenceResult:
 
 @dataclass(frozen=True)
 class EndStateResult:
-    """Its `frequency`; or its `probability`, where there is one initiating event and that has no frequency."""
+    """Its `frequency`; or its `probability`, where the only initiating event has no frequency."""
 
     probability: Number | None = None
     frequency: Number | None = None
@@ -131,7 +131,7 @@ class Result:
     bound: Literal["lower", "upper"] | None = None
     warnings: tuple[str, ...] = ()
     route: str | None = None
-    """How the exact method solved the model: by diagram, by decomposition, or by both."""
+    """How the exact method solved it: `diagram`, or `decomposition` if that took any module."""
     diagram: DiagramSize | None = None
     reliability: Number
     unreliability: Number

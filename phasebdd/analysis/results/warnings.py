@@ -143,7 +143,7 @@ def _as_written(mission: Mission, names: Sequence[str]) -> list[str]:
     whole = {name for name, copies in mission.copies.items() if set(copies).issubset(names)}
     return list(
         dict.fromkeys(original if (original := mission.originals.get(n)) in whole else n for n in names)
-    )  # type: ignore[misc]
+    )
 
 
 def _some(names: Sequence[str]) -> str:
@@ -179,8 +179,8 @@ def calculations_in(mission: Mission) -> list[Calculation]:
 def _gives_unavailability(mission: Mission) -> bool:
     """Whether parts are restored as the mission time runs, so that the result is about its end alone."""
     laws = calculations_in(mission)
-    return MISSION_TIME in laws and any(map(_restores, laws))
+    return MISSION_TIME in laws and any(map(restores, laws))
 
 
-def _restores(law: Calculation) -> bool:
+def restores(law: Calculation) -> bool:
     return law.function == "periodic_test" or (law.function == "glm" and law.arguments[2] != 0)

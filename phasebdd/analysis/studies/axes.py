@@ -70,9 +70,9 @@ def _separate_paths(mission: Mission, text: str) -> tuple[str, ...]:
     return (text,)
 
 
-def _numbers(values: str | Iterable[float | str], key: str, time_unit: str) -> tuple[Array, bool]:
+def _numbers(values: str | Iterable[float | str], kind: str | None, time_unit: str) -> tuple[Array, bool]:
     if isinstance(values, str) and ":" in values:
-        return _spaced(values, key, time_unit)
+        return _spaced(values, kind, time_unit)
     if not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
         raise ModelError("give a flat list of values, or a range such as '1e-5:1e-3:9:log'")
     if isinstance(values, str) and _GROUPED_DIGITS.search(values):
@@ -81,19 +81,19 @@ def _numbers(values: str | Iterable[float | str], key: str, time_unit: str) -> t
     for item in values.split(",") if isinstance(values, str) else values:
         if isinstance(item, bool) or not isinstance(item, str | Real):
             raise ModelError(f"each value must be a number, not {item!r}")
-        numbers.append(parse_quantity(item, key, time_unit) if isinstance(item, str) else float(item))
+        numbers.append(parse_quantity(item, kind, time_unit) if isinstance(item, str) else float(item))
     if not numbers:
         raise ModelError("there is no value to try")
     return np.array(numbers), _is_geometric(np.array(numbers))
 
 
-def _spaced(text: str, key: str, time_unit: str) -> tuple[Array, bool]:
+def _spaced(text: str, kind: str | None, time_unit: str) -> tuple[Array, bool]:
     start, stop, *rest = (word.strip() for word in text.split(":"))
     words = [word.lower() for word in rest]
     scales, counts = [word for word in words if word in _SCALES], [word for word in words if word.isdecimal()]
     if len(scales) > 1 or len(counts) > 1 or len(scales) + len(counts) < len(words):
         raise ModelError(f"a range is FROM:TO[:POINTS][:log], as in 1e-5:1e-3:9:log, not '{text}'")
-    ends = parse_quantity(start, key, time_unit), parse_quantity(stop, key, time_unit)
+    ends = parse_quantity(start, kind, time_unit), parse_quantity(stop, kind, time_unit)
     points = whole_number("the number of points", int(counts[0][:30]) if counts else DEFAULT_POINTS, 2)
     log = scales == ["log"]
     if ends[0] == ends[1]:

@@ -18,9 +18,11 @@ from phasebdd.analysis.results.result import (
 )
 from phasebdd.analysis.results.warnings import model_warnings
 from phasebdd.classical.simulation.bits import WORD
+from phasebdd.classical.simulation.dependent_flights import DependentFlights
 from phasebdd.classical.simulation.flights import Flights, Totals
 from phasebdd.errors import ModelError
 from phasebdd.limits import report_progress
+from phasebdd.model.dependence import dependence
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
@@ -28,6 +30,8 @@ from phasebdd.transform.outcomes import MOST_OBJECTIVES_FOR_JOINT
 from phasebdd.transform.structures import Structures
 
 DEFAULT_SAMPLES = 1_000_000
+DEFAULT_EVENT_SAMPLES = 100_000
+"""Where components depend on each other, and every event is simulated."""
 DEFAULT_SEED = 0
 CONFIDENCE = 0.95
 
@@ -38,9 +42,11 @@ _LARGEST_BATCH = 1 << 18
 
 def simulate(mission: Mission, *, samples: int | None = None, seed: int | None = None) -> Result:
     """Every result as its share of `samples` simulated missions. The same `seed` gives the same digits."""
-    samples, seed = sampling(samples, seed)
+    is_dependent = bool(dependence(mission))
+    samples, seed = sampling(DEFAULT_EVENT_SAMPLES if is_dependent and samples is None else samples, seed)
     numbers, structures = resolve(mission), Structures(mission)
-    flights, totals = Flights(mission, numbers, structures), Totals()
+    flights = DependentFlights(mission, numbers) if is_dependent else Flights(mission, numbers, structures)
+    totals = Totals()
     random = np.random.default_rng(seed)
     batch = min(_LARGEST_BATCH, WORD * max(1, int(_BATCH_BYTES / flights.bytes_per_mission() / WORD)))
     for flown in range(0, samples, batch):

@@ -45,11 +45,56 @@ class Totals:
     score: float = 0.0
 
 
-class Flights:
-    """A mission made ready for simulation."""
+class Scoring:
+    """Counts how missions end, once it is known which phases they got through."""
+
+    def __init__(self, mission: Mission, numbers: Numbers) -> None:
+        self._mission, self._numbers = mission, numbers
+        self._criteria = _criteria(mission)
+
+    def score(self, reached: Mapping[str | None, Bits], at_end: Sequence[Bits], totals: Totals) -> Bits:
+        """Gives the missions that succeeded. `reached` has all that were flown under None."""
+        success: Bits = np.bitwise_and.reduce(list(reached.values()))
+        totals.counts["mission", "success"] += count(success)
+        if self._mission.objectives:
+            met = {name: reached[objective.phase] for name, objective in self._mission.objectives.items()}
+            self._count_objectives(met, reached[None], totals.counts)
+        if at_end:
+            self._score_hot(at_end, success, totals)
+        return success
+
+    def _count_objectives(self, met: Mapping[str, Bits], flown: Bits, counts: Tally) -> None:
+        for size in range(2, len(met) + 1) if len(met) <= MOST_OBJECTIVES_FOR_JOINT else ():
+            for names in combinations(met, size):
+                counts["joint", names] += count(np.bitwise_and.reduce([met[name] for name in names]))
+        number = np.zeros(len(flown) * WORD, np.uint32)
+        for bits in met.values():
+            number += unpack(bits)
+        for level, missions in enumerate(np.bincount(number[unpack(flown)]).tolist()):
+            counts["achieved", level] += missions
+        outcomes = self._criteria.evaluate(list(met.values()).__getitem__, len(flown))
+        for name, bits in zip(self._mission.criteria, outcomes, strict=True):
+            counts["criterion", name] += count(bits & flown)
+
+    def _score_hot(self, outcomes: Sequence[Bits], undecided: Bits, totals: Totals) -> None:
+        assert self._mission.effectiveness is not None
+        remaining = iter(outcomes)
+        for index, structure in enumerate(self._mission.effectiveness.structures):
+            holds = next(remaining)
+            chosen, undecided = undecided & holds, undecided & ~holds
+            scores = unpack(chosen) * self._numbers.structure_values[structure.name]
+            for name in structure.degraded_by:
+                scores[unpack(~next(remaining))] *= self._numbers.factors[structure.name][name]
+            totals.counts["structure", index] += count(chosen)
+            totals.score += float(scores.sum())
+
+
+class Flights(Scoring):
+    """A mission of independent components, each of whose lives is drawn once."""
 
     def __init__(self, mission: Mission, numbers: Numbers, structures: Structures) -> None:
-        self._mission, self._numbers, self._structures = mission, numbers, structures
+        super().__init__(mission, numbers)
+        self._structures = structures
         self._ageing = Ageing(mission, numbers, structures.components)
         self._circuits = {
             phase.name: Circuit(structures.graph, [structures.holds(phase)])
@@ -61,7 +106,6 @@ class Flights:
             self._checks[phase.name], ends[phase.name] = self._plan(
                 phase, ends[mission.predecessors[phase.name]]
             )
-        self._criteria = _criteria(mission)
         self._cold = self._hot = None
         if mission.effectiveness is not None and mission.effectiveness.standby == "cold":
             self._cold = ColdMissions(Roles(mission, numbers))
@@ -80,18 +124,14 @@ class Flights:
         """Add so many more missions to the totals."""
         words = -(-missions // WORD)
         failures = Failures(self._ageing.chances, words, random)
-        flown = success = pack(np.arange(words * WORD) < missions)
+        flown = pack(np.arange(words * WORD) < missions)
         reached: dict[str | None, Bits] = {None: flown}
         for name, checks in self._checks.items():
             going = reached[self._mission.predecessors[name]]
             reached[name] = self._run_phase(name, checks, going, failures, totals.counts)
-            success = success & reached[name]
-        totals.counts["mission", "success"] += count(success)
-        if self._mission.objectives:
-            met = {name: reached[objective.phase] for name, objective in self._mission.objectives.items()}
-            self._count_objectives(met, flown, totals.counts)
-        if self._hot is not None:
-            self._score_hot(self._hot.outcomes(failures, words), success, totals)
+        success = self.score(
+            reached, [] if self._hot is None else self._hot.outcomes(failures, words), totals
+        )
         if self._cold is not None:
             endings, score = self._cold.run(count(success), random)
             totals.counts.update({("structure", index): number for index, number in enumerate(endings)})
@@ -139,31 +179,6 @@ class Flights:
                 counts["aborted", name] += count(failed)
         counts["reached", name] += count(going)
         return going
-
-    def _count_objectives(self, met: Mapping[str, Bits], flown: Bits, counts: Tally) -> None:
-        for size in range(2, len(met) + 1) if len(met) <= MOST_OBJECTIVES_FOR_JOINT else ():
-            for names in combinations(met, size):
-                counts["joint", names] += count(np.bitwise_and.reduce([met[name] for name in names]))
-        number = np.zeros(len(flown) * WORD, np.uint32)
-        for bits in met.values():
-            number += unpack(bits)
-        for level, missions in enumerate(np.bincount(number[unpack(flown)]).tolist()):
-            counts["achieved", level] += missions
-        outcomes = self._criteria.evaluate(list(met.values()).__getitem__, len(flown))
-        for name, bits in zip(self._mission.criteria, outcomes, strict=True):
-            counts["criterion", name] += count(bits & flown)
-
-    def _score_hot(self, outcomes: Sequence[Bits], undecided: Bits, totals: Totals) -> None:
-        assert self._mission.effectiveness is not None
-        remaining = iter(outcomes)
-        for index, structure in enumerate(self._mission.effectiveness.structures):
-            holds = next(remaining)
-            chosen, undecided = undecided & holds, undecided & ~holds
-            scores = unpack(chosen) * self._numbers.structure_values[structure.name]
-            for name in structure.degraded_by:
-                scores[unpack(~next(remaining))] *= self._numbers.factors[structure.name][name]
-            totals.counts["structure", index] += count(chosen)
-            totals.score += float(scores.sum())
 
 
 def _criteria(mission: Mission) -> Circuit:

@@ -1,4 +1,4 @@
-"""Multiplies a network's tables out along a contraction tree. Only sums and products of positive terms occur."""
+"""Multiplies a network's tables out along a contraction tree. Nothing is ever subtracted."""
 
 from __future__ import annotations
 

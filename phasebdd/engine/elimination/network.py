@@ -1,4 +1,4 @@
-"""A module as a tensor network: a table for each gate and each variable, over indices that are true or false."""
+"""A module as a tensor network: a table for each gate and variable, over indices that are true or false."""
 
 from __future__ import annotations
 
@@ -86,7 +86,7 @@ class Network:
         return [*pairs, *(factor.scope for factor in self._fixed)]
 
     def factors(self, order: Sequence[int], parents: dict[int, int]) -> list[Factor]:
-        """`parents` is the order's elimination tree. Operands are joined where they meet on their way up it."""
+        """`parents` is the order's elimination tree. Operands are joined where they meet in it."""
         rank, fresh, factors = (
             {index: place for place, index in enumerate(order)},
             count(self._first_new),

@@ -69,7 +69,7 @@ class Tree:
             )
 
     def bottom_up(self) -> list[int]:
-        """The products, each after its operands, and one subtree after another so that few tables are held."""
+        """The products, each after its operands, and subtree by subtree so that few tables are held."""
         found, pending = [], [self.root]
         while pending:
             if self.left[node := pending.pop()] >= 0:

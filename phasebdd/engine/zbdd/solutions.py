@@ -107,7 +107,7 @@ def _turn(diagram: Diagram) -> _Turned:
 
 
 def _modules(diagram: Diagram, turned: _Turned) -> Iterator[tuple[list[list[int]], dict[int, int]]]:
-    """Each module, after its modules: rows (literal, level, high, low), children first; and tests by level."""
+    """Each module, after its own: rows (literal, level, high, low), children first; and tests by level."""
     literals = _literals_in_use(diagram, turned)
     nodes, signs = divmod(literals - diagram.first_node, 2)
     last_node = np.zeros(diagram.module.max(initial=0) + 1, dtype=np.intp)

@@ -72,7 +72,7 @@ def written_value(value: Value, with_units: bool = True, depth: int = 0) -> Any:
         }
     if isinstance(value, Parameter):
         return value.name
-    return int(value) if float(value).is_integer() and abs(value) < _LARGEST_WHOLE else float(value)
+    return int(value) if float(value).is_integer() and abs(float(value)) < _LARGEST_WHOLE else float(value)
 
 
 def _is_default(value: object, default: object) -> bool:

@@ -317,7 +317,7 @@ class ScenarioReader:
             members[name] = [f"{parts['initiating-event']}.{parts['sequence']}"]
 
         def gathered(element: Element, way: _Way) -> Steps[list[str]]:
-            found = []
+            found: list[str] = []
             for part in element.body():
                 inner = self._find(part.tag, part.get("name"), part)
                 found += (
@@ -346,8 +346,10 @@ class ScenarioReader:
                 ):
                     phase.refuse(f"{phase} can only set house events")
                 phases[phase.get("name")] = AlignmentPhase(
-                    phase.get("time-fraction"), done[0].house_events, phase.description()
-                )  # type: ignore[arg-type]
+                    phase.get("time-fraction"),  # type: ignore[arg-type]
+                    done[0].house_events,
+                    phase.description(),
+                )
             self._definitions.places["alignments", name] = element.file, element.line
             yield name, phases
 

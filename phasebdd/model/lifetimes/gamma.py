@@ -74,7 +74,7 @@ def _cumulative(log_x: Number, shape: Number) -> Array:
     far = (hazard > _FAR_HAZARD) & np.isfinite(x)
     if far.any():
         hazard = np.where(far, np.log(_far_slope(x, shape)) - _log_density(log_x, shape), hazard)
-    return hazard
+    return np.asarray(hazard)
 
 
 def _slope(log_x: Number, shape: Number) -> Array:

@@ -94,7 +94,8 @@ class _DimensionalAnalysis:
         else:
             for argument in value.arguments:
                 found.append((yield self.powers(argument)))
-        if wrong := [powers for powers in found if powers.mismatch]:
+        wrong: list[_Powers] = [powers for powers in found if powers.mismatch]
+        if wrong:
             return wrong[0]
         if all(powers.is_bare for powers in found):
             return _LITERAL if found and set(found) == {_LITERAL} else _ANY

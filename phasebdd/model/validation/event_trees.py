@@ -22,13 +22,14 @@ def check_scenarios(model: Specification, findings: Findings) -> None:
         if event.tree is not FAULTY and event.tree not in trees:
             findings.add(("initiating_events", name, "tree"), _no_tree(model, event.tree))
     things = Speller([name for section in THINGS for name in getattr(model, section)])
-    transfers, sequences = {}, set()
+    transfers: dict[str, list[str]] = {}
+    sequences: set[str] = set()
     for name, tree in trees.items():
         branches = list(tree.walk(("event_trees", name)))
         for keys, branch in branches:
             for place, cause in _faults_of(model, branch, things, findings):
                 findings.add((*keys, *place), cause)
-        transfers[name] = [branch.tree for _, branch in branches if branch.tree in trees]
+        transfers[name] = [branch.tree for _, branch in branches if branch.tree and branch.tree in trees]
         sequences.update(branch.sequence for _, branch in branches if isinstance(branch.sequence, str))
     for first, cycle in cycles(transfers):
         findings.add(("event_trees", first), f"transfers to itself, in the cycle {cycle}")

@@ -58,9 +58,7 @@ def check_rules(mission: Specification, findings: Findings) -> None:
 
 
 def _check_restored(component: Component, path: KeyPath, is_repaired: bool, findings: Findings) -> None:
-    is_exponential = component.life is None and any(
-        law.rate is not None or law.mtbf is not None for law in (component, *component.phases.values())
-    )
+    is_exponential = component.life is None and any(value is not None for value in _rates(component))
     for key in ("repair_rate", "mttr", "test"):
         if getattr(component, key) in (None, FAULTY):
             continue
@@ -182,5 +180,9 @@ def check_durations(mission: Specification, durations: Sequence[object], finding
 def _ages(component: Component) -> bool:
     if component.life is not None and FAULTY not in component.life.numbers().values():
         return True
-    laws = (component, *component.phases.values())
-    return any(value not in (None, 0, FAULTY) for law in laws for value in (law.rate, law.mtbf))
+    return any(value not in (None, 0, FAULTY) for value in _rates(component))
+
+
+def _rates(component: Component) -> list[object]:
+    in_phases = (value for own in component.phases.values() for value in (own.rate, own.mtbf))
+    return [component.rate, component.mtbf, *in_phases]

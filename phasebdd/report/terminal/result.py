@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def result_text(result: Result, title: str, mission: Mission | None = None) -> str:
     """The view of a result for one set of parameters."""
     heading = f"{safe(title)}\n{standing(result)}"
-    if (time := mission and tree_time(mission)) is not None:
+    if mission is not None and (time := tree_time(mission)) is not None:
         heading += f"\nMission time {number(time.hours)} h{' (assumed)' * time.assumed}"
     if mission is not None and result.has_scenarios:
         from phasebdd.report.terminal.event_trees import scenarios_text

@@ -96,6 +96,10 @@ class Rules:
     tests: list[tuple[str, tuple[int, ...]]] = field(default_factory=list)
     """A component, and what its proof test makes true."""
 
+    @property
+    def guarded(self) -> list[Timed | Immediate]:
+        return [*self.timed, *self.immediate]
+
     def extend(self, other: Rules) -> None:
         for name, entries in vars(other).items():
             getattr(self, name).extend(entries)

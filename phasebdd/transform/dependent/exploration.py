@@ -85,11 +85,10 @@ class Explorer:
         }
         self.quantities: dict[Quantity, int] = {}
         self.clocks = [rule for rule in rules.timed if rule.wears]
-        self._guards = {rule: bits(rule.when) for rule in (*rules.timed, *rules.immediate)}
+        self._guards = {rule: bits(rule.when) for rule in rules.guarded}
         self._effects = {rule: (Effect.of(rule.effect), node_bits(rule.effect)) for rule in rules.timed}
-        changes = [
-            (*r.effect, *getattr(r, "otherwise", ())) for r in (*rules.timed, *rules.immediate, *rules.shocks)
-        ]
+        changes = [(*rule.effect, *getattr(rule, "otherwise", ())) for rule in rules.guarded]
+        changes += [tuple(shock.effect) for shock in rules.shocks]
         changes += [effect for _, effect in (*rules.renewals, *rules.tests)]
         self._lasting = ~opposite_bits(literal for effect in changes for literal in effect)
         self._influences = [

@@ -262,9 +262,10 @@ class _LocalGraph:
     def __init__(self, source: Graph, assumed: Collection[int], read: Sequence[int], rules: Rules) -> None:
         self.graph = Graph()
         self.variables: list[int] = []
-        guarded = (*rules.timed, *rules.immediate)
+        guarded = rules.guarded
         effects = [
-            *(r.effect for r in (*guarded, *rules.shocks)),
+            *(rule.effect for rule in guarded),
+            *(shock.effect for shock in rules.shocks),
             *(e for _, e in (*rules.renewals, *rules.tests)),
         ]
         literals = [

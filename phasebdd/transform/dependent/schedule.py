@@ -74,7 +74,7 @@ def _value(product: Monomial, coefficient: float, quantity: Callable[[int], Numb
     if coefficient > _LARGE_COEFFICIENT:
         # The powers alone would underflow.
         with np.errstate(divide="ignore"):
-            return np.exp(sum((power * np.log(quantity(n)) for n, power in product), math.log(coefficient)))  # type: ignore[no-any-return]
+            return np.exp(sum((power * np.log(quantity(n)) for n, power in product), math.log(coefficient)))
     value: Number = float(coefficient)
     for number, power in product:
         value = value * quantity(number) ** power
@@ -166,7 +166,7 @@ class Schedule:
                     if self._explorer.draws_on_recovery:
                         exactly &= due.sum(axis=0) == len(together)
                     if exactly.any():
-                        yield self._jump(ageing, self._testing(phase, together), phase, exactly)
+                        yield self._jump(ageing, self._testing(phase, together), phase, np.asarray(exactly))
 
     def _tables(self, ageing: Ageing, step: _Step, phase: str) -> tuple[Edges, Weights, States]:
         key = step, phase, len(self._explorer.states), step.size

@@ -49,7 +49,7 @@ class CountedLife(Lifetime):
         """For each ending of one subsystem, the chance of passing every check and ending so."""
         if tally not in ageing.shared:
             self.hazards(ageing, self._line)
-        return ageing.shared[tally]
+        return np.asarray(ageing.shared[tally])
 
 
 def _follow(tallies: Sequence[Tally], ageing: Ageing, partition: Partition) -> tuple[Table, Array]:
