@@ -22,7 +22,7 @@ components:
   computer_a: {rate: computer_rate}
   computer_b: {rate: computer_rate}
   radio_a: {rate: radio_rate}
-  radio_b: {rate: radio_rate, duty: 0.1}   # a warm spare
+  radio_b: {rate: radio_rate}
   east_array: {phases: {deployment: {probability: hinge_jams}}}
   west_array: {phases: {deployment: {probability: hinge_jams}}}
 

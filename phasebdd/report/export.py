@@ -40,7 +40,7 @@ def export(study: Study, path: str | os.PathLike[str], *, title: str = "") -> No
     if not isinstance(study, curve.Curve | sweep.Sweep | uncertainty.Uncertainty):
         kind = file_kind(path, TABLES)
     elif (kind := file_kind(path, TABLES + PICTURES)) in PICTURES:
-        from phasebdd.report.plots import plot
+        from phasebdd.report.charts.rendering import plot
 
         write_whole(path, plot(study, kind, title))
         return

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from phasebdd.model.mission import Mission
 
+_SERIAL = re.compile(r"\d+[a-zA-Z]?\b|\d+|_[a-zA-Z]$")
 _COPY_NUMBER = re.compile(r"(?<=\.)[1-9]\d*(?=\.|$)")
 
 
@@ -43,3 +45,26 @@ def label_of(mission: Mission, name: str) -> str:
     text = item.description if item else next(filter(None, described), "")
     label = text.strip().partition("\n")[0]
     return "" if label == name else label
+
+
+def likeness(mission: Mission, name: str) -> Hashable:
+    """Equal for components with the same numbers whose names differ only in a number or a last letter."""
+    component = mission.components.get(name)
+    return (_SERIAL.sub("", name), component and repr(replace(component, description="")))
+
+
+def alike_components(
+    mission: Mission, names: Iterable[str], figures: Callable[[str], Hashable]
+) -> list[list[str]]:
+    """As `alike_items`, and also for components that were written out one by one."""
+    groups: dict[Hashable, list[str]] = {}
+    for name in names:
+        groups.setdefault((likeness(mission, name), figures(name)), []).append(name)
+    return list(groups.values())
+
+
+def as_one(names: Sequence[str]) -> str:
+    """Such as `thruster ×12`, `rx_a, rx_b` or `twta1 … twta8 ×8`."""
+    if len(set(map(family_of, names))) == 1:
+        return str(AlikeItems(list(names)))
+    return ", ".join(names) if len(names) <= 3 else f"{names[0]} … {names[-1]} ×{len(names):,}"

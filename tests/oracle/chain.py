@@ -141,9 +141,6 @@ class _Flight:
         renewed = [name for name in phase.get("renews", ()) if name in governed]
         self._ages.update(dict.fromkeys(renewed, 0))
         self._change(lambda state: {self._rules.restored(state, renewed, renewed=True): 1.0})
-        # A test waits for every check that it falls on, and then comes before the shocks.
-        waiting = [self._governs[name] for name, (_, times) in self._running.items() if times[0] == self._now]
-        self._test(governed.difference(*waiting))
         self._change(
             lambda state: self._rules.shocked(
                 {state: 1.0}, governed, lambda component: component.get("phases", {}).get(phase["name"], {})
@@ -195,6 +192,9 @@ class _Flight:
         while self._now < time:
             self._test(self._next_test)
             self._switch()
+            for phase, _ in self._running.values():
+                if phase.get("maintains"):
+                    self._check(phase)
             until = min([time, *self._next_test.values()])
             self._flow(float(until - self._now))
             self._now = until

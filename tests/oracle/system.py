@@ -139,16 +139,14 @@ class System:
         return State(in_use=self._first(lambda name: [u for u in self.parts if u[0] == name], active))
 
     def _settled(self, state, active):
-        """The states in which switching can end. Units are called from the outermost block inward."""
+        """The states in which switching can end. Units are called one by one, outermost block first."""
         works = self.works(state.failed, state.lost, active)
         wanted = self._first(lambda name: self._available(name, state.lost, works), active)
         called = sorted(wanted - state.in_use)
         if not called:
             return {state._replace(in_use=wanted): 1.0}
-        depth = min(self._depth(name) for name, _ in called)
-        risks = {
-            u: self.standbys[u[0]].get("switch_failure", 0) for u in called if self._depth(u[0]) == depth
-        }
+        unit = min(called, key=lambda unit: self._depth(unit[0]))
+        risks = {unit: self.standbys[unit[0]].get("switch_failure", 0)}
         ends = defaultdict(float)
         for lost, probability in subsets(risks):
             switched = state._replace(lost=state.lost | lost, in_use=state.in_use.union(risks) - lost)

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from phasebdd.analysis.studies.curve import Span, curve
 from phasebdd.model.expressions import all_of, any_of, fold
 from phasebdd.model.mission import Component, Link, Mission, Network, Phase
+from phasebdd.report.charts.curve import laid_out
 from phasebdd.report.drawing.block_diagram import block_diagram
-from phasebdd.report.drawing.chart import laid_out
 from phasebdd.report.drawing.fault_tree import fault_tree
 from phasebdd.report.drawing.network import network_diagram
 from phasebdd.report.drawing.outline import outlines
@@ -125,7 +125,7 @@ def test_a_mission_that_takes_no_time_is_drawn_as_stairs():
     )
     assert [axis.share(time) for time in stairs.time] == [0, 0.5, 0.5, 1]
     assert stairs.unreliability == pytest.approx([0.5, 0.5, 0.75, 0.75])
-    assert axis.ticks(100) == []
+    assert axis.ticks(100, "h") == []
 
 
 def test_time_is_stretched_only_where_phases_would_not_show():

@@ -187,6 +187,11 @@ def cut_sets(
     )
 
 
+def own_odds(mission: Mission) -> dict[str, tuple[dict[str, float], dict[str, float]]]:
+    """By phase, that each component has failed by itself, and that each common cause has struck."""
+    return _Finder(mission, Selection(0, None, None)).own_odds()
+
+
 def _without_probabilities(phase: PhaseCutSets) -> PhaseCutSets:
     unknown = ((math.nan,) * len(sets) for sets in (phase.cut_sets, phase.after_cancellation))
     return replace(phase, probabilities=next(unknown), probabilities_after_cancellation=next(unknown))
@@ -288,6 +293,16 @@ class _Finder:
             after_cancellation=self._named(after.sets),
             probabilities_after_cancellation=after.probabilities,
         )
+
+    def own_odds(self) -> dict[str, tuple[dict[str, float], dict[str, float]]]:
+        found, causes = {}, self._mission.common_causes
+        for place, stage in enumerate(self.stages.stages):
+            odds = self._odds(place)
+            struck = {
+                n: odds.causes[odds.cause_of[self._numbers[c.members[0]]]][0] for n, c in causes.items()
+            }
+            found[stage.phase.name] = dict(zip(self._names, odds.alone, strict=True)), struck
+        return found
 
     def _named(self, sets: Sequence[Sequence[int]]) -> tuple[tuple[str, ...], ...]:
         return tuple(tuple(map(self._names.__getitem__, variables)) for variables in sets)

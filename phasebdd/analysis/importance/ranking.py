@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -134,6 +134,15 @@ def importance(
     return replace(ranked, by=by, phases=phases, warnings=tuple(warnings))
 
 
+def subsystem_importance(mission: Mission, names: Sequence[str], of: str = "unreliability") -> Importance:
+    """As `importance` by subsystem, for only these blocks and gates."""
+    target = find_target(mission, of)
+    with np.errstate(over="ignore"):
+        return _rank_subsystems(
+            Structures(mission, also_read=target.also_read), resolve(mission), target, None, names
+        )
+
+
 def _is_cold(mission: Mission, target: Target) -> bool:
     return target.kind == "effectiveness" and getattr(mission.effectiveness, "standby", None) == "cold"
 
@@ -162,10 +171,10 @@ def _rank_components(
 
 
 def _rank_subsystems(
-    structures: Structures, numbers: Numbers, target: Target, kernel: str | None
+    structures: Structures, numbers: Numbers, target: Target, kernel: str | None, names: Sequence[str] = ()
 ) -> Importance:
     mission = structures.mission
-    names = [
+    names = names or [
         *mission.blocks,
         *(name for name, gate in mission.gates.items() if getattr(gate, "has_output", True)),
     ]

@@ -61,6 +61,10 @@ class Requirement:
     def is_over_time(self) -> bool:
         return self.part in LIFETIME_PARTS
 
+    def path_in(self, document: Document) -> str:
+        """Its path as `Result.figures` has it."""
+        return _by_name(self.path, document, figures_of(document))
+
     def judge(self, document: Document) -> Verdict:
         """The verdict on `result.to_dict()`. Raises `ModelError` if the result has no such number."""
         figures = figures_of(document)

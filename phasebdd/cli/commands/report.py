@@ -38,10 +38,10 @@ def command(
         )
     write_whole(out, report.html)
     if as_json:
-        console.write_json(report.result.to_dict())
+        console.write_json(report.result.to_dict() if report.result else {"warnings": list(mission.warnings)})
     else:
         console.write(f"Wrote {safe(out)}")
-    console.warn(report.result.warnings)
+    console.warn((report.result or mission).warnings)
     console.conclude(report.verdicts)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from phasebdd.report.drawing.outline import Outline, Part
+from phasebdd.report.drawing.part_box import part_box
 from phasebdd.report.drawing.rows import broken_into_rows, row_width
 from phasebdd.report.drawing.svg import Shape, element, name_box, shortened, text, text_width, wire
 
@@ -32,7 +33,8 @@ def block_diagram(outline: Outline, width: float) -> Shape:
     """The diagram, with long series folded into rows so as to fit `width`."""
 
     def make(part: Part, operands: list[_Block], depth: int) -> _Block:
-        return _block(part, operands, width - 2 * _GAP - _INDENT * (depth + bool(part.name)))
+        block = _block(part, operands, width - 2 * _GAP - _INDENT * (depth + bool(part.name)))
+        return _framed(block, "waits", "waits") if part.waits else block
 
     block = outline.build(make)
     end = block.width + 2 * _GAP
@@ -45,21 +47,23 @@ def block_diagram(outline: Outline, width: float) -> Shape:
 
 def _block(part: Part, operands: Sequence[_Block], width: float) -> _Block:
     if part.kind in ("component", "house", "reference", "omitted"):
-        return _box(part.name, part.kind)
+        return _box(part_box(part))
     if not operands:
-        block = _box("always" if part.kind == "true" else "never", "omitted")
+        block = _box(name_box("always" if part.kind == "true" else "never", "omitted"))
     elif part.kind == "and":
         block = _series(operands, width)
     elif part.kind == "not":
         block = _framed(operands[0], "not", "negation")
     else:
-        rule = {"or": "", "xor": "odd", "vote": f"{part.minimum}/{part.operand_count}"}[part.kind]
+        needed = f"{max(part.minimum, part.kind == 'or')}/{part.operand_count}"
+        rule = {"or": needed * (len(operands) < part.operand_count), "xor": "odd"}.get(part.kind, needed)
         block = _parallel(operands, rule)
-    return _framed(block, part.name, "group") if part.name else block
+    return (
+        _framed(block, f"{shortened(part.name, 30)} {part.figure}".strip(), "group") if part.name else block
+    )
 
 
-def _box(name: str, style: str) -> _Block:
-    box = name_box(name, style)
+def _box(box: Shape) -> _Block:
     return _Block(box.width, box.height, box.content, box.height / 2, box.height / 2)
 
 
@@ -128,7 +132,6 @@ def _parallel(blocks: Sequence[_Block], rule: str) -> _Block:
 
 
 def _framed(block: _Block, title: str, style: str) -> _Block:
-    title = shortened(title, 36)
     width = max(block.width, text_width(title)) + 2 * _FRAME
     height, left = block.height + _FRAME_TITLE + _FRAME, (width - block.width) / 2
     entry, leaving = block.entry + _FRAME_TITLE, block.exit + _FRAME_TITLE

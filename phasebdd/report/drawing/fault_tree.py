@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from phasebdd.report.drawing.outline import Outline, Part
+from phasebdd.report.drawing.part_box import part_box
 from phasebdd.report.drawing.rows import broken_into_rows, row_width
 from phasebdd.report.drawing.svg import Shape, element, name_box, text, text_width, wire
 
@@ -16,8 +17,15 @@ _ROW_GAP = 12
 _GATE_WIDTH, _GATE_HEIGHT = 36, 30
 
 _OR = "M0 30C0 16 6 6 18 0C30 6 36 16 36 30Q18 22 0 30Z"
+_AND = "M0 30V17A18 17 0 0 1 36 17V30Z"
 _GATES = {
-    "and": "M0 30V17A18 17 0 0 1 36 17V30Z",
+    "and": _AND,
+    "pand": _AND + "M0 26H36",
+    "por": _OR + "M1 22Q18 16 35 22",
+    "spare": "M0 0H36V30H0ZM0 22H36M12 22V30M20 22V30M28 22V30",
+    "fdep": "M0 0H36V30H0V22L-6 15L0 8Z",
+    "seq": "M0 0H36V30H0ZM5 24H31l-4-3m4 3l-4 3",
+    "mutex": "M0 0H36V30H0ZM14 21l8 7m0-7l-8 7",
     "or": _OR,
     "vote": _OR,
     "xor": _OR + "M0 34Q18 26 36 34",
@@ -51,18 +59,19 @@ def _event(part: Part, inputs: Sequence[_Tree], width: float) -> _Tree:
         return _box(part.name, part.kind)
     if part.kind in _EVENTS:
         symbol = element("path", style=part.kind, d=_EVENTS[part.kind], transform="translate(8 0)")
-        return _above(_box(part.name, part.kind), _Tree(16, 14, symbol, 8), 4)
+        box = part_box(part)
+        return _above(_Tree(box.width, box.height, box.content, box.width / 2), _Tree(16, 14, symbol, 8), 4)
     if not inputs:
         tree = _box("always" if part.kind == "true" else "never", "omitted")
     elif part.operand_count == 1 and part.kind in ("and", "or"):
         tree = inputs[0]
     else:
         tree = _above(_gate(part), _hung(inputs, width), _DROP)
-    return _above(_box(part.name, "event"), tree, 7) if part.name else tree
+    return _above(_box(part.name, "event", part.figure), tree, 7) if part.name else tree
 
 
-def _box(name: str, style: str) -> _Tree:
-    box = name_box(name, style)
+def _box(name: str, style: str, figure: str = "") -> _Tree:
+    box = name_box(name, style, figure=figure)
     return _Tree(box.width, box.height, box.content, box.width / 2)
 
 
@@ -72,8 +81,9 @@ def _gate(part: Part) -> _Tree:
         "path", style="gate", d=_GATES[part.kind]
     )
     words = f"{part.minimum}/{part.operand_count}" if part.kind == "vote" else part.kind.upper()
-    if len(words) <= 4:
-        content += text(middle, {"not": 24, "and": 17}.get(part.kind, 16), words, "gate-title")
+    if len(words) <= 4 or part.kind != "vote":
+        height = {"not": 24, "and": 17, "por": 12, "spare": 11, "seq": 11, "mutex": 11}.get(part.kind, 16)
+        content += text(middle, height, words, "gate-title")
         return _Tree(_GATE_WIDTH, _GATE_HEIGHT, content, middle)
     content += text(_GATE_WIDTH + 4, 16, words, "name rule", "start")
     return _Tree(_GATE_WIDTH + 4 + text_width(words), _GATE_HEIGHT, content, middle)

@@ -13,6 +13,7 @@ Length = float | str
 
 _LETTER_WIDTH = 6.95  # names are set in a monospaced font, so their width is known without a browser
 _MARGIN = 4
+_FIGURE_LINE = 14
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,17 @@ def wire(*points: tuple[float, float]) -> str:
     return element("path", style="wire", d="M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points))
 
 
-def name_box(name: str, style: str, height: float = 24) -> Shape:
+def name_box(name: str, style: str, height: float = 24, figure: str = "") -> Shape:
     """A box just wide enough for a name. A long name loses its middle, and shows whole as a tooltip."""
     shown = shortened(name, 30)
-    width = max(text_width(shown) + 14, 34)
-    box = element("rect", style=style, width=width, height=height, rx=3)
+    width = max(text_width(shown), text_width(figure), 20) + 14
+    whole_height = height + _FIGURE_LINE * bool(figure)
+    box = element("rect", style=style, width=width, height=whole_height, rx=3)
+    below = text(width / 2, height / 2 + _FIGURE_LINE, figure, "name rule") if figure else ""
     whole = "" if shown == safe(name) else tooltip(name)
-    return Shape(width, height, element("g", whole + box + text(width / 2, height / 2, shown, "name")))
+    return Shape(
+        width, whole_height, element("g", whole + box + text(width / 2, height / 2, shown, "name") + below)
+    )
 
 
 def text_width(words: str) -> float:

@@ -12,6 +12,7 @@ from phasebdd.analysis.studies.curve import Span
 from phasebdd.report.drawing.scales import round_stride
 from phasebdd.report.drawing.svg import percent, text
 from phasebdd.report.terminal.text import number
+from phasebdd.report.units import readable_time, readable_unit
 
 LETTERS_ACROSS = {"wide": 115, "narrow": 42}
 UNEVEN = "The moments at which phases start and end are drawn equally far apart."
@@ -52,30 +53,32 @@ class TimeAxis:
         """How far along the time stands, from 0 to 1."""
         return float(np.interp(time, self.moments, range(len(self.moments)))) / (len(self.moments) - 1)
 
-    def ticks(self, letters: int) -> list[tuple[float, str]]:
+    def ticks(self, letters: int, time_unit: str) -> list[tuple[float, str]]:
         """Places with their labels, for an axis that is so many letters wide."""
         if self.is_timeless:
             return []
         if self.is_to_scale:
-            stride = round_stride(self.moments[1], min(letters // 7, 10))
-            times = [stride * step for step in range(int(self.moments[1] / stride + 1e-9) + 1)]
-            return [(self.share(time), number(time)) for time in times]
-        labels = [(self.share(time), number(time)) for time in self.moments]
+            end = self.moments[1] / readable_unit(self.moments[1], time_unit)[1]
+            stride = round_stride(end, min(letters // 7, 10))
+            return [(stride * n / end, number(stride * n)) for n in range(int(end / stride + 1e-9) + 1)]
+        labels = [(self.share(time), readable_time(time, time_unit)) for time in self.moments]
         room = max(len(label) for _, label in labels) + 1
         room += max(len(labels[-1][1]) - _MOST_LETTERS_CENTRED_AT_END, 0) // 2
         return labels[:: room * (len(labels) - 1) // letters + 1]
 
-    def title(self, unit: str) -> str:
+    def title(self, time_unit: str) -> str:
         if self.is_timeless:
             return "the phases in turn; none takes any time"
-        return f"time ({unit})" + ("" if self.is_to_scale else ", not to scale")
+        if self.is_to_scale:
+            return f"time ({readable_unit(self.moments[1], time_unit)[0]})"
+        return "time, not to scale"
 
     def labels(self, y: float, unit: str) -> str:
         """The ticks as SVG, for a wide screen and for a narrow one."""
         ticks = (
             _tick_label(place, y + 14, label, f"tick {screen}")
             for screen, letters in LETTERS_ACROSS.items()
-            for place, label in self.ticks(letters)
+            for place, label in self.ticks(letters, unit)
         )
         return "".join(ticks) + text("100%", y + 33, self.title(unit), "tick", "end")
 

@@ -18,7 +18,7 @@ def timeline(spans: Sequence[Span], predecessors: Mapping[str, str | None], axis
     lines = [
         element("line", style=f"grid {screen}", x1=percent(place), x2=percent(place), y1=0, y2=bottom)
         for screen, letters in LETTERS_ACROSS.items()
-        for place, _ in axis.ticks(letters)
+        for place, _ in axis.ticks(letters, unit)
     ]
     bars = []
     for span in spans:

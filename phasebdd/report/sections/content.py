@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, TypeAlias, TypeVar
 
+from phasebdd.analysis.results.requirements import Verdict
 from phasebdd.model.numbers.values import Number
 from phasebdd.report.terminal.text import count, probability
 
 T = TypeVar("T")
 
-_SMALLEST_DECIMAL = 1e-3
+DIGITS = 4
+"""No input is known well enough for more."""
+_SMALLEST_DECIMAL = 1e-2
+_ADVICE = re.compile(r"[;,] [^;,.]*(?:\s'?--[a-z]|\bphasebdd [a-z]|'pip )[^;]*?(?=\.(?:\s|$)|;|$)")
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,7 @@ class Paragraph:
     kind: ClassVar[str] = "paragraph"
     text: str
     style: str = ""
+    anchors: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -69,6 +75,7 @@ class Picture:
     subtitle: str = ""
     caption: str = ""
     formula: str = ""
+    anchors: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -91,6 +98,10 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
     is_abridged: bool = False
+    sampled: dict[str, Verdict] = field(default_factory=dict)
+    """By a requirement's text, the verdict on its mean over the samples."""
+    means: dict[str, float] = field(default_factory=dict)
+    """By a figure's path, that mean."""
 
     def add(self, *blocks: Block | str) -> None:
         self.blocks += [Paragraph(block) if isinstance(block, str) else block for block in blocks]
@@ -98,8 +109,11 @@ class Section:
     def add_heading(self, text: str) -> None:
         self.add(Paragraph(text, "heading"))
 
-    def leave_out(self, what: str) -> None:
-        self.add(Paragraph(f"Left out: {what}", "omission"))
+    def warn(self, warnings: Iterable[str], known: Container[str]) -> None:
+        self.add(*(Paragraph(text, "warning") for text in warnings if text not in known))
+
+    def leave_out(self, what: str, anchors: Sequence[str] = ()) -> None:
+        self.add(Paragraph(f"Left out: {what}", "omission", anchors))
         self.is_abridged = True
 
     def first(self, items: Sequence[T], most: int, noun: str, which: str = "first") -> Sequence[T]:
@@ -112,14 +126,14 @@ class Section:
 
 
 def chance(value: Number, complement: Number | None = None) -> str:
-    return probability(float(value), None if complement is None else float(complement))
+    return probability(float(value), None if complement is None else float(complement), DIGITS)
 
 
 def _risk(value: float, in_decimals: bool) -> str:
     if value == 0 or value > 0.999:
-        return probability(value)
+        return chance(value)
     mantissa, exponent = f"{value:.3e}".split("e")
-    return f"{value:.6f}" if in_decimals else f"{mantissa}e{int(exponent)}"
+    return f"{value:.5f}" if in_decimals else f"{mantissa}e{int(exponent)}"
 
 
 def share_of(part: Number, whole: Number) -> float:
@@ -138,3 +152,8 @@ def odds(risk: Number) -> str:
     if not 1e-15 < risk < 0.1:
         return ""
     return f"about 1 in {float(f'{1 / float(risk):.2g}'):,.0f}"
+
+
+def without_advice(warning: str) -> str:
+    """The warning without any clause on what to type, which a signed page has no use for."""
+    return _ADVICE.sub("", warning)

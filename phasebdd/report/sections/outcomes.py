@@ -31,8 +31,8 @@ def objectives_section(mission: Mission, numbers: Numbers, result: Result) -> Se
     section.add(Table(columns, rows).without_empty_columns())
     section.add_heading("How many are met")
     section.add(
-        f"The expected number is {number(float(result.expected_count or 0))}, "
-        f"and the expected value is {number(float(result.expected_value or 0))}."
+        f"The expected number is {number(float(result.expected_count or 0), 4)}, "
+        f"and the expected value is {number(float(result.expected_value or 0), 4)}."
     )
     by_chance = sorted(enumerate(result.achieved), key=lambda level: -float(level[1]))
     levels = sorted(section.first(by_chance, 20, "count", "likeliest"))

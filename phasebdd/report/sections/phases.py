@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from phasebdd.analysis.over_time.lifetime import lifetime
 from phasebdd.analysis.results.result import Result
 from phasebdd.analysis.studies.curve import Span, curve, phase_spans
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.quantities import Quantity
 from phasebdd.model.numbers.resolved import Numbers
-from phasebdd.model.text.wording import listed
-from phasebdd.report.drawing.chart import curve_chart, laid_out, vertical_scale
+from phasebdd.model.text.wording import listed, some_of
 from phasebdd.report.drawing.time_axis import UNEVEN, TimeAxis
 from phasebdd.report.drawing.timeline import timeline
 from phasebdd.report.sections.content import Paragraph, Picture, Section, Table, chance, percentage, share_of
+from phasebdd.report.terminal.lifetime import lifetime_rows
 from phasebdd.report.terminal.text import count, number
+from phasebdd.report.units import readable_time
 
 MOST_PHASES = 50
 
@@ -27,7 +29,7 @@ _CLEARLY_HIGHER = 1.01
 def phases_section(mission: Mission, numbers: Numbers) -> Section:
     section = Section("phases", "Phases")
     spans, unit = phase_spans(mission, numbers), mission.time_unit
-    length = _lasting(max(span.end for span in spans), unit)
+    length = readable_time(max(span.end for span in spans), unit)
     if mission.has_branches:
         branches = len(spans) + 1 - len(set(mission.predecessors.values()))
         section.add(
@@ -42,7 +44,7 @@ def phases_section(mission: Mission, numbers: Numbers) -> Section:
     columns = [
         ("Phase", "name"),
         ("After", "text"),
-        (f"Start ({unit})", "number"),
+        ("Start", "number"),
         ("Duration", "number"),
         ("Remarks", "text"),
     ]
@@ -50,7 +52,7 @@ def phases_section(mission: Mission, numbers: Numbers) -> Section:
         (
             span.name,
             mission.predecessors[span.name] or "" if mission.has_branches else "",
-            number(span.start, 7),
+            readable_time(span.start, unit),
             duration(phases[span.name], numbers, unit),
             remarks(phases[span.name], numbers),
         )
@@ -92,12 +94,7 @@ def duration(phase: Phase, numbers: Numbers, unit: str) -> str:
     """In the unit in which the model states it."""
     if isinstance(phase.duration, Quantity):
         return phase.duration.text
-    return _lasting(float(numbers.durations[phase.name]), unit)
-
-
-def _lasting(time: float, unit: str) -> str:
-    is_word = unit in ("second", "minute", "hour", "day", "week", "month", "year")
-    return f"{number(time)} {unit}{'s' * (is_word and time != 1)}"
+    return readable_time(float(numbers.durations[phase.name]), unit)
 
 
 def remarks(phase: Phase, numbers: Numbers) -> str:
@@ -111,28 +108,31 @@ def remarks(phase: Phase, numbers: Numbers) -> str:
         f"stress {number(stress)}" * (stress != 1),
         f"checked {phase.steps:,} times" * (phase.steps > 1),
         f"renews {listed(renewed)}" * bool(renewed),
+        "repairs "
+        f"{'all that it can' if phase.maintains == 'all' else some_of(list(phase.maintains), _MOST_RENEWALS)}"
+        * bool(phase.maintains),
         *(f"{name} {'has' if state else 'has not'} occurred" for name, state in phase.house_events.items()),
         f"on failure, abort by {phase.abort}" * (phase.abort is not None),
     )
     return "; ".join(filter(None, said))
 
 
-def add_curve(section: Section, mission: Mission, result: Result) -> None:
+def add_curve(section: Section, mission: Mission, result: Result, limits: Sequence[float] = ()) -> None:
+    """`limits` are the requirements on the unreliability."""
+    from phasebdd.report.charts.curve import draw_curves
+    from phasebdd.report.charts.rendering import inline_chart
+
     found = curve(mission)
-    (drawn, axis), scale = laid_out(found), vertical_scale(found)
-    section.add("The chance that the mission has failed if it is cut off at each time, with one last check.")
-    notes = (
-        "The vertical scale is logarithmic." * scale.log,
-        UNEVEN * (not axis.is_to_scale),
-        "Orange marks a jump." * bool(found.jumps),
+    section.add("Each point is the result for the mission cut off at that time, with one last check.")
+    section.add(
+        Picture(inline_chart(lambda figure: draw_curves(figure, found, limits), "Reliability over time"))
     )
-    section.add(Picture(curve_chart(drawn, axis, scale), caption=" ".join(filter(None, notes))))
-    section.add(*(Paragraph(text, "warning") for text in found.warnings if text not in result.warnings))
+    section.warn(found.warnings, result.warnings)
     peak = int(found.unreliability.argmax())
     if found.unreliability[peak] > _CLEARLY_HIGHER * result.unreliability:
         section.findings.append(
             f"The curve is higher before the end: it reaches {number(found.unreliability[peak], 3)} at "
-            f"{_lasting(found.time[peak], found.time_unit)}, and may be higher still between its points."
+            f"{readable_time(found.time[peak], found.time_unit)}."
         )
     if len(found.spans) == 1 and found.unreliability.min() == found.unreliability.max():
         section.add("It is the same at all times: no failure that matters depends on the mission's length.")
@@ -144,13 +144,13 @@ def add_curve(section: Section, mission: Mission, result: Result) -> None:
     )
     shown = section.first(sorted(found.jumps, key=lambda jump: -jump.size), _MOST_JUMPS, "jump", "largest")
     columns = [
-        (f"Time ({found.time_unit})", "number"),
+        ("Time", "number"),
         ("Before", "risk"),
         ("After", "risk"),
         ("Jump", "risk"),
     ]
     rows = [
-        (jump.phase, number(jump.time, 7), jump.before, jump.after, jump.size)
+        (jump.phase, readable_time(jump.time, found.time_unit), jump.before, jump.after, jump.size)
         for jump in found.jumps
         if jump in shown
     ]
@@ -189,3 +189,13 @@ def losses_section(mission: Mission, result: Result) -> Section:
             f"The riskiest phase is {by_risk[0].name}, with {share} of the unreliability."
         )
     return section
+
+
+def add_lifetime(section: Section, mission: Mission, result: Result) -> None:
+    figures = lifetime(mission)
+    section.add(
+        "The mean life and its percentiles are for a last phase that goes on for ever. Unavailability and "
+        "failure frequency are those of the running phase's structure, over the mission as planned."
+    )
+    section.add(Table([("Figure", "name"), ("Value", "number")], lifetime_rows(figures, 3)))
+    section.add(*(Paragraph(text, "aside") for text in figures.warnings if text not in result.warnings))

@@ -19,7 +19,7 @@ def fingerprint(mission: Mission) -> str:
 
 
 def record_section(
-    mission: Mission, result: Result, model_hash: str, sources: Sequence[tuple[str, str]]
+    mission: Mission, result: Result | None, model_hash: str, sources: Sequence[tuple[str, str]]
 ) -> Section:
     section = Section("record", "Record")
     parts = {
@@ -35,7 +35,7 @@ def record_section(
         ("Model size", ", ".join(count(len(items), noun) for noun, items in parts.items() if items)),
         ("Program", f"phasebdd {__version__}"),
     ]
-    if size := result.diagram:
+    if result is not None and (size := result.diagram):
         rows.append(
             ("Diagram", f"{count(size.variables, 'variable')}, {count(size.nodes, 'node')}, {size.kernel}")
         )
@@ -43,7 +43,7 @@ def record_section(
     section.add(
         Paragraph(
             "The model hash covers the model as it was evaluated, with its includes and every change. "
-            "It is the hash of the JSON file that “phasebdd convert” writes for the model.",
+            "It is the hash of the model converted to a JSON file.",
             "aside",
         )
     )

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from phasebdd.analysis.results.result import Probabilities
 from phasebdd.limits import checkpoint
 from phasebdd.model.expressions import Expression, names_in
 from phasebdd.model.items.compounds import expressions_of
-from phasebdd.model.mission import Mission, Network, Phase
+from phasebdd.model.mission import DynamicGate, Mission, Network, Phase, Standby
 from phasebdd.model.text.wording import listed
+from phasebdd.model.unfolding import expressions_asked
 from phasebdd.report.drawing.block_diagram import block_diagram
 from phasebdd.report.drawing.fault_tree import fault_tree
 from phasebdd.report.drawing.network import MOST_LINKS, network_diagram
-from phasebdd.report.drawing.outline import Outline, outlines
+from phasebdd.report.drawing.outline import Drawable, Outline, outlines
 from phasebdd.report.drawing.svg import Shape, picture
-from phasebdd.report.sections.content import Gallery, Picture, Section
+from phasebdd.report.sections.content import Gallery, Picture, Section, chance
 from phasebdd.report.terminal.text import count
 
 _WIDE, _NARROW = 800, 330
@@ -29,7 +31,8 @@ _MOST_NAMES = 6
 
 _BLOCK_DIAGRAMS = (
     "A block diagram holds while working parts form a path from left to right; “2/3” means at least two "
-    "of three. A frame is a named block, and a blue box is a block or gate with a picture elsewhere."
+    "of three. A frame is a named block, and a blue box leads to a picture elsewhere. A dashed frame holds "
+    "spares that wait."
 )
 _FAULT_TREES = (
     "In a fault tree a circle marks a component's failure, a house marks a fixed condition, "
@@ -37,15 +40,21 @@ _FAULT_TREES = (
 )
 
 
-def structures_section(mission: Mission) -> Section:
-    section = Section("structures", "What each phase needs")
+def structures_section(mission: Mission, own: Mapping[str, Probabilities]) -> Section:
+    """`own` has each block's and gate's own probability, where that is known."""
+    section = Section("structures", "Systems" if mission.initiating_events else "What each phase needs")
     phases = [phase for _, phase in mission.every_phase()]
     if any(phase.needs is not None for phase in phases) or mission.blocks:
         section.add(_BLOCK_DIAGRAMS)
     if any(phase.fails is not None for phase in phases) or mission.gates:
         section.add(_FAULT_TREES)
-    artist = _Artist(mission, section)
-    artist.draw_phases(phases)
+    section.add(
+        "A red corner marks a part that stands in a picture more than once, and is the same part each time."
+        + " R is the probability that a block works at the mission's end, and Q that a gate has failed."
+        * bool(own)
+    )
+    artist = _Artist(mission, section, own)
+    artist.draw_phases(() if mission.initiating_events else phases)
     artist.draw_definitions()
     if artist.cut_short:
         section.leave_out(
@@ -57,7 +66,9 @@ def structures_section(mission: Mission) -> Section:
 class _Artist:
     """Draws into the section until its room is used up."""
 
-    def __init__(self, mission: Mission, section: Section) -> None:
+    def __init__(self, mission: Mission, section: Section, own: Mapping[str, Probabilities]) -> None:
+        self._own = own
+        self._anchors = {name: f"part-{n}" for n, name in enumerate((*mission.blocks, *mission.gates))}
         self.mission = mission
         self.section = section
         self.cut_short = 0
@@ -90,6 +101,12 @@ class _Artist:
         self._note_names(
             one.needs for one in (mission.effectiveness.structures if mission.effectiveness else ())
         )
+        self._note_names(expressions_asked(mission))
+        self._closed += [
+            name
+            for name, gate in mission.gates.items()
+            if getattr(gate, "kind", "") in ("fdep", "seq", "mutex")
+        ]
         if not self._drawn.issuperset(self._closed):
             self.section.add_heading("Blocks and gates")
         for name in self._closed:  # it grows meanwhile
@@ -102,16 +119,22 @@ class _Artist:
             if isinstance(definition, Network):
                 self._draw_network(definition, name, about)
             else:
-                self._draw(definition, name, about, name if section == "gates" else None)
+                self._draw(definition, name, about, name if section == "gates" else None, name)
         if not self._drawn.issuperset(self._closed):
+            missing = [self._anchors[name] for name in dict.fromkeys(self._closed) if name not in self._drawn]
             total = len(mission.blocks) + len(mission.gates)
-            self.section.leave_out(f"{total - len(self._drawn):,} of the {total:,} blocks and gates.")
+            self.section.leave_out(
+                f"{total - len(self._drawn):,} of the {total:,} blocks and gates.", missing
+            )
 
-    def _draw(self, expression: Expression, title: str, about: str, top: str | None) -> None:
+    def _draw(self, expression: Drawable, title: str, about: str, top: str | None, name: str = "") -> None:
         """A fault tree under the event `top`, or a block diagram if there is none."""
         checkpoint()
 
         def drawing(parts: Outline, width: float) -> Shape:
+            for part in parts.parts:
+                part.figure = self._figure(part.name)
+                part.anchor = self._anchors[part.name] if part.kind == "reference" else ""
             return block_diagram(parts, width) if top is None else fault_tree(parts, top, width)
 
         parts, *fuller = outlines(self.mission, expression, self._drawn, failure_logic=top is not None)
@@ -120,16 +143,24 @@ class _Artist:
         self._drawn.update(parts.opened())
         self.cut_short += not parts.is_whole
         kind, words = ("block diagram", "needs") if top is None else ("fault tree", "fails with")
-        formula = str(expression)
+        formula = "" if isinstance(expression, Standby | DynamicGate) else f"{words} {expression}"
         if len(formula) > _LONGEST_FORMULA:
             formula = f"{formula[:_START_OF_FORMULA]}… ({len(formula) - _START_OF_FORMULA:,} more characters)"
         svg = self._picture(drawing(parts, _WIDE), drawing(parts, _NARROW), f"{title}: {kind}")
-        self._show(Picture(svg, title, kind, about, f"{words} {formula}"))
+        anchors = [self._anchors[drawn] for drawn in (name, *parts.opened()) if drawn]
+        self._show(Picture(svg, title, f"{kind} {self._figure(name)}", about, formula, anchors))
+
+    def _figure(self, name: str) -> str:
+        if name not in self._own:
+            return ""
+        works, failed = self._own[name].reliability, self._own[name].unreliability
+        return f"R {chance(works, failed)}" if name in self.mission.blocks else f"Q {chance(failed, works)}"
 
     def _draw_network(self, network: Network, name: str, about: str) -> None:
         if len(network.links) > MOST_LINKS:
             self.section.leave_out(
-                f"the picture of the network {name}, which has {len(network.links):,} links."
+                f"the picture of the network {name}, which has {len(network.links):,} links.",
+                [self._anchors[name]],
             )
             return
         self._note_names(expressions_of(network))
@@ -137,7 +168,7 @@ class _Artist:
             network_diagram(network, _WIDE), network_diagram(network, _NARROW), f"{name}: network"
         )
         rule = f"needs a path from {network.source} to {network.sink}"
-        self._show(Picture(svg, name, "network", about, rule))
+        self._show(Picture(svg, name, f"network {self._figure(name)}", about, rule, [self._anchors[name]]))
 
     def _note_names(self, expressions: Iterable[Expression]) -> None:
         """The blocks and gates in these need pictures too."""

@@ -30,20 +30,20 @@ def number(value: float, digits: int = _DIGITS) -> str:
     return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
 
 
-def probability(value: float, complement: float | None = None) -> str:
+def probability(value: float, complement: float | None = None, digits: int = _DIGITS) -> str:
     """A probability that never rounds to 1: 0.999999997, or 1 - 3e-30 when the nines are too many to count.
 
     Give the `complement` where it is known, since the value alone has lost those digits.
     """
     if not 0.9 < value <= 1:
-        return number(value)
+        return number(value, digits)
     if complement is None:
         complement = 1 - value
     if complement <= 0:
         return "1"
     if complement < _SMALLEST_VISIBLE_COMPLEMENT:
         return f"1 - {number(complement, _DIGITS_AFTER_THE_NINES)}"
-    return f"{1 - complement:.{_decimals(complement)}f}".rstrip("0")
+    return f"{1 - complement:.{_decimals(complement, digits)}f}".rstrip("0")
 
 
 def bound(value: float, complement: float, *, upper: bool) -> str:
@@ -54,8 +54,8 @@ def bound(value: float, complement: float, *, upper: bool) -> str:
     return probability(value, _rounded(complement, digits, up=not upper))
 
 
-def _decimals(complement: float) -> int:
-    return max(_DIGITS, _DIGITS_AFTER_THE_NINES - math.ceil(math.log10(complement)))
+def _decimals(complement: float, digits: int = _DIGITS) -> int:
+    return max(digits, _DIGITS_AFTER_THE_NINES - math.ceil(math.log10(complement)))
 
 
 def _rounded(value: float, digits: int, *, up: bool) -> float:
