@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from phasebdd.disjoint_sets import DisjointSets
-from phasebdd.model.expressions import names_in
+from phasebdd.model.expressions import Expression, Operation, names_in
 from phasebdd.model.items.compounds import expressions_of
 from phasebdd.model.items.dynamic_gate import DynamicGate
+from phasebdd.model.items.phases import Phase
 from phasebdd.model.items.specification import Specification
 from phasebdd.model.unfolding import expressions_asked
 
@@ -141,7 +142,33 @@ def tied_names(mission: Specification) -> DisjointSets[str]:
         sets.join(name, topology.beneath(reads).keys() - mission.house_events.keys())
     for cause in mission.common_causes.values():
         sets.join(cause.members[0] if cause.members else "", cause.members)
+    for phase in mission.phases:
+        for conjunct in _conjuncts(mission, phase) if phase.maintains else ():
+            # A continuous check reads them together, so they are one process from then on.
+            if read := [name for name in topology.beneath(names_in(conjunct)) if name in mission.components]:
+                sets.join(read[0], read)
     return sets
+
+
+def _conjuncts(mission: Specification, phase: Phase) -> Iterator[Expression]:
+    """The parts of the phase's structure that are in series."""
+    pending = [
+        (part, joins) for part, joins in ((phase.needs, "and"), (phase.fails, "or")) if part is not None
+    ]
+    seen = set()
+    while pending:
+        part, joins = pending.pop()
+        if isinstance(part, str):
+            definition = mission.blocks.get(part, mission.gates.get(part))
+            if not isinstance(definition, str | Operation):
+                yield part
+            elif part not in seen:
+                seen.add(part)
+                pending.append((definition, "and" if part in mission.blocks else "or"))
+        elif part.operator == joins:
+            pending += [(operand, joins) for operand in part.operands]
+        else:
+            yield part
 
 
 def unread_names(mission: Specification) -> list[str]:

@@ -62,7 +62,7 @@ class Evaluations:
 
     def __init__(self, mission: Mission, numbers: Numbers, target: Target, kernel: str | None) -> None:
         self._mission, self._numbers, self._target, self._kernel = mission, numbers, target, kernel
-        self.resolution = _RESOLUTION
+        self.resolution, self.is_exact = _RESOLUTION, True
         self.loss = self._loss(Structures(mission, also_read=target.also_read), numbers)
 
     def _loss(self, structures: Structures, numbers: Numbers) -> float:
@@ -71,6 +71,7 @@ class Evaluations:
 
         plan = Plan(structures, numbers, terms, kernel=self._kernel, slide=False)
         solved, _, error = plan.solve_with_error(numbers)
+        self.is_exact &= error is None
         self.resolution = max(self.resolution, 0.0 if error is None else float(error[0]))
         return sum(
             weight * float(solved[root][0]) for root, weight in self._target.terms(plan.outcomes, numbers)
@@ -122,9 +123,7 @@ def dependent_effects(
     """One sweep serves the components that are lives of their own. Each of the others is forced in turn."""
     mission = structures.mission
     evaluations, effects = Evaluations(mission, numbers, target, kernel), {}
-    if evaluations.resolution == _RESOLUTION and not any(
-        component.life for component in mission.components.values()
-    ):
+    if evaluations.is_exact:
         system, dependents = System(structures, numbers, target, kernel), Topology.of(mission).dependencies
         plain = (
             n

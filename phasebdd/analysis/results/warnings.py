@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from phasebdd.analysis.results.result import Result
 from phasebdd.engine.queries import with_all_true
@@ -14,7 +17,7 @@ from phasebdd.model.items.components import LAWS
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.calculations import MISSION_TIME, parts_of
 from phasebdd.model.numbers.resolved import Numbers
-from phasebdd.model.numbers.resolving import resolve
+from phasebdd.model.numbers.resolving import Calculator, resolve
 from phasebdd.model.numbers.values import Calculation, Distribution
 from phasebdd.model.polarity import reads_negated
 from phasebdd.model.text.wording import quoted, some_of
@@ -30,6 +33,8 @@ UNAVAILABILITY = (
     "Parts are tested or repaired, so the unreliability here is the chance of being down at the mission's "
     "end. The chance of having been down at some time may be far higher."
 )
+_DORMANT = 0.5
+_SERIAL = re.compile(r"[\d._]*(?:_[a-zA-Z]|\d[a-zA-Z]?|_?(?:primary|main|prime|spare|backup|standby))$")
 _MOST_NAMES_LISTED = 5
 _LEAST_WORTH_TELLING = 1e-9
 
@@ -103,6 +108,14 @@ def _assumptions(mission: Mission) -> Iterator[str]:
             f"The 'age' of {_some(_as_written(mission, ageless))} has no effect, since only a life that "
             "wears out remembers its age."
         )
+    if sleepers := _never_woken(mission):
+        yield (
+            f"The 'duty' of {_some(_as_written(mission, sleepers))} holds even after a twin has "
+            "failed. A spare "
+            "that takes over at the full rate is a unit of a block such as {standby: {units: "
+            "[primary, spare], "
+            "dormancy: 0.1}}."
+        )
     if stated := [name for name, c in components.items() if c.dormancy is not None]:
         topology = Topology.of(mission)
         waiting = topology.beneath([*mission.standby_groups, *topology.of_kind("spare")])
@@ -111,6 +124,27 @@ def _assumptions(mission: Mission) -> Iterator[str]:
                 f"The 'dormancy' of {_some(_as_written(mission, idle))} has no effect: only the units of "
                 "a standby block, and spares, wait."
             )
+
+
+def _never_woken(mission: Mission) -> list[str]:
+    """Components with a lowered duty beside a twin without one, as a spare is often mistakenly written."""
+    lowered = {name: c for name, c in mission.components.items() if c.duty is not None and not c.phases}
+    if not lowered:
+        return []
+    calculator = Calculator(mission)
+    full = {
+        (_SERIAL.sub("", name), repr((c.rate, c.mtbf, c.life)))
+        for name, c in mission.components.items()
+        if c.duty is None
+    }
+    waiting = Topology.of(mission).beneath(mission.standby_groups)
+    return [
+        name
+        for name, c in lowered.items()
+        if (_SERIAL.sub("", name), repr((c.rate, c.mtbf, c.life))) in full
+        and name not in waiting
+        and np.all(calculator.number(c.duty or 0.0) <= _DORMANT)
+    ]
 
 
 def with_figure_warnings(result: Result) -> Result:

@@ -20,7 +20,7 @@ _LEVELS = {5: ":", 50: "-", 95: "--"}
 def draw_histogram(axes: Axes, study: Uncertainty, limits: Sequence[float] = ()) -> None:
     """`limits` are what the figure is required to keep to."""
     low, high = study.values.min(), study.values.max()
-    is_log = low > 0 and high > 20 * low
+    is_log = low > 0 and high > 8 * low
     edges = (np.geomspace if is_log else np.linspace)(low, high, 50)
     weights = np.full(len(study.values), 100 / len(study.values))
     if np.all(np.diff(edges) > 0):

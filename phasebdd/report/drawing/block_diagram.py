@@ -50,13 +50,18 @@ def _block(part: Part, operands: Sequence[_Block], width: float) -> _Block:
         return _box(part_box(part))
     if not operands:
         block = _box(name_box("always" if part.kind == "true" else "never", "omitted"))
-    elif part.kind == "and":
+    elif part.kind == "and" or (part.kind == "vote" and part.minimum == part.operand_count):
         block = _series(operands, width)
     elif part.kind == "not":
         block = _framed(operands[0], "not", "negation")
     else:
         needed = f"{max(part.minimum, part.kind == 'or')}/{part.operand_count}"
-        rule = {"or": needed * (len(operands) < part.operand_count), "xor": "odd"}.get(part.kind, needed)
+        is_plain = part.minimum <= 1 and len(operands) == part.operand_count and part.kind != "standby"
+        rule = (
+            "odd"
+            if part.kind == "xor"
+            else needed * (not is_plain or (part.kind, part.minimum) == ("vote", 0))
+        )
         block = _parallel(operands, rule)
     return (
         _framed(block, f"{shortened(part.name, 30)} {part.figure}".strip(), "group") if part.name else block

@@ -76,5 +76,11 @@ def _columns(lines: Sequence[Line]) -> tuple[list[str], dict[Line, int]]:
 
 
 def _wrapped(heading: str) -> list[str]:
-    words = textwrap.wrap(heading, _LETTERS_IN_A_HEADING, max_lines=_LINES_IN_A_HEADING, placeholder="…")
-    return words or [""]
+    words = textwrap.wrap(
+        heading.replace("_", "_\t"),
+        _LETTERS_IN_A_HEADING,
+        max_lines=_LINES_IN_A_HEADING,
+        placeholder="…",
+        tabsize=1,
+    )
+    return [word.replace("_ ", "_") for word in words] or [""]

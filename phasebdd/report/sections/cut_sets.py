@@ -89,7 +89,7 @@ def _add_table(section: Section, mission: Mission, found: CutSets) -> None:
         ("Failures", "name"),
         (where, "text"),
         ("Probability", "risk"),
-        ("Sets like it", "number"),
+        ("Alike sets", "number"),
         ("Their sum", "risk"),
     ]
     section.add(Table(columns, rows).without_empty_columns())
