@@ -161,6 +161,7 @@ class CompiledMission:
             checks=self._checks,
             kernel=self._kernel,
             reduce=self._reduce,
+            across_branches=True,
         )
 
     def _solve(self, plan: Plan | ScenarioPlan, numbers: Numbers) -> Result:

@@ -10,14 +10,14 @@ import numpy as np
 
 from phasebdd.disjoint_sets import DisjointSets
 from phasebdd.errors import Fault
+from phasebdd.limits import checkpoint
 from phasebdd.model.dependence import dependence
 from phasebdd.model.expressions import names_in
-from phasebdd.model.items.compounds import expressions_of
 from phasebdd.model.items.phases import Phase
 from phasebdd.model.items.specification import Specification
 from phasebdd.model.numbers.resolved import Law, Numbers, PhaseLaw
 from phasebdd.model.numbers.values import Number
-from phasebdd.model.topology import tied_names
+from phasebdd.model.topology import Topology, tied_names
 
 # Sums of durations such as 0.1 + 0.2 and 0.3 differ by rounding alone, and are the same moment.
 _ROUNDING = 1e-12
@@ -47,30 +47,22 @@ def start_times(mission: Specification, numbers: Numbers) -> dict[str, Number]:
     return starts
 
 
-def names_read(mission: Specification, phase: Phase) -> list[str]:
+def names_read(topology: Topology, phase: Phase) -> list[str]:
     """What the phase's structure names, itself or through blocks and gates."""
-    pending = [structure for structure in (phase.needs, phase.fails) if structure is not None]
-    seen: dict[str, None] = {}
-    while pending:
-        for name in names_in(pending.pop()):
-            if name not in seen:
-                seen[name] = None
-                definition = mission.blocks.get(name, mission.gates.get(name))
-                if definition is not None:
-                    pending.extend(expressions_of(definition))
-    return list(seen)
+    structures = [structure for structure in (phase.needs, phase.fails) if structure is not None]
+    return list(topology.beneath(name for structure in structures for name in names_in(structure)))
 
 
 def components_read(mission: Specification, phase: Phase) -> list[str]:
-    return [name for name in names_read(mission, phase) if name in mission.components]
+    return [name for name in names_read(Topology.of(mission), phase) if name in mission.components]
 
 
 def phases_reading(mission: Specification, ties: DisjointSets[str]) -> dict[str, list[str]]:
     """For each set of tied names, the phases that read it. Every check reads what may be uncovered."""
     covered = [name for name, item in mission.components.items() if item.coverage is not None]
-    readers: dict[str, list[str]] = {}
+    topology, readers = Topology.of(mission), dict[str, list[str]]()
     for phase in mission.phases:
-        for leader in dict.fromkeys(map(ties.find, (*names_read(mission, phase), *covered))):
+        for leader in dict.fromkeys(map(ties.find, (*names_read(topology, phase), *covered))):
             readers.setdefault(leader, []).append(phase.name)
     return readers
 
@@ -81,6 +73,8 @@ def sharing_faults(mission: Specification, numbers: Numbers) -> Iterator[Fault]:
         return
     sharing, ties = _Sharing(mission, numbers), tied_names(mission)
     yield from sharing.maintenance_faults(mission)
+    if not any(map(sharing.may_conflict, (*mission.components, *mission.standby_groups))):
+        return
     readers = phases_reading(mission, ties)
     causes = {group.members[0]: name for name, group in mission.common_causes.items() if group.members}
     members = {name for group in mission.common_causes.values() for name in group.members[1:]}
@@ -95,7 +89,12 @@ def sharing_faults(mission: Specification, numbers: Numbers) -> Iterator[Fault]:
         if not (is_plain and name in members):
             lives.append((label, name, readers.get(ties.find(name), [])))
     for label, component, phases in lives:
-        conflict = sharing.conflict(component, phases) if len(phases) > 1 else None
+        checkpoint()
+        conflict = (
+            sharing.conflict(component, phases)
+            if len(phases) > 1 and sharing.may_conflict(component)
+            else None
+        )
         if conflict is not None:
             one, other, trouble = conflict
             cause = (
@@ -116,6 +115,12 @@ class _Sharing:
         self.numbers = numbers
         self.groups = mission.standby_groups
         self.starts = start_times(mission, numbers)
+        self._renewed = {name for phase in mission.phases for name in phase.renews}
+        self._stresses_clash = any(
+            np.any(self.overlap(one, other) & differ)
+            for one, other in combinations(self.phases, 2)
+            if np.any(differ := numbers.stresses[one] != numbers.stresses[other])
+        )
 
     def maintenance_faults(self, mission: Specification) -> Iterator[Fault]:
         for index, phase in enumerate(mission.phases):
@@ -129,6 +134,14 @@ class _Sharing:
                     )
                     yield Fault(cause, mission.locate("phases", index, "maintains"))
                     break
+
+    def may_conflict(self, name: str) -> bool:
+        return (
+            name in self.groups
+            or name in self._renewed
+            or self._stresses_clash
+            or bool(self.numbers.laws[name].phases)
+        )
 
     def conflict(self, component: str, readers: Sequence[str]) -> tuple[str, str, str] | None:
         """Two phases on different branches, and what sets them at odds."""

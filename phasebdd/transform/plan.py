@@ -13,7 +13,7 @@ from phasebdd.transform.ageing import Ageing, chances
 from phasebdd.transform.context import BuildContext
 from phasebdd.transform.outcomes import Outcomes
 from phasebdd.transform.pipeline import lay_out, unroll_outcomes
-from phasebdd.transform.reductions.reduction import reduce_readings
+from phasebdd.transform.reductions.reduction import reduced
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Fractions
 
@@ -44,13 +44,15 @@ class Plan:
         kernel: str | None = None,
         reduce: bool | None = None,
         slide: bool = True,
+        across_branches: bool = False,
     ) -> None:
+        """`across_branches` promises that the roots join branches only at their ends and objectives."""
         functions = lay_out(structures, numbers, checks, slide=slide)
         self.timeline = functions.timeline
         self._assumptions = functions.assumptions
         self.context = BuildContext(self.timeline, numbers, kernel)
         self.circuits = self.context.circuits
-        functions = reduce_readings(functions, self.context, reduce)
+        functions = reduced(functions, self.context, reduce, across_branches=across_branches)
         self._unrolled, self.outcomes = unroll_outcomes(functions)
         self.wanted = wanted(self.outcomes)
         self._roots = list(dict.fromkeys(self.wanted))

@@ -67,6 +67,10 @@ class Partition:
         )
 
     @cached_property
+    def ends(self) -> Indices:
+        return np.array([interval.check_times[-1] for interval in self.intervals], dtype=np.intp)
+
+    @cached_property
     def offsets(self) -> Indices:
         """Where each stretch starts in `moments`."""
         return np.array([0, *accumulate(len(s.check_times) for s in self.intervals[:-1])], dtype=np.intp)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from phasebdd import Mission, ModelError, importance, with_changes
 from phasebdd.analysis.compiled import CompiledMission
-from phasebdd.transform.reductions import module_lives, tallies
+from phasebdd.transform.reductions import modules, pools
 from tests.oracle import enumerate_mission
 from tests.strategies import missions
 from tests.support import assert_holds
@@ -27,7 +27,7 @@ ENDINGS = ("plain", "aborts", "objectives", "effectiveness", "common_causes")
 
 
 def solved(document, *, reduce, way="as they are"):
-    with mock.patch.multiple(tallies, __doc__=tallies.__doc__, **WAYS[way]):
+    with mock.patch.multiple(pools, __doc__=pools.__doc__, **WAYS[way]):
         result = CompiledMission(Mission.from_dict(document), reduce=reduce).evaluate().to_dict()
     del result["diagram"]
     return result
@@ -41,7 +41,7 @@ def test_small_missions_agree_with_enumeration(way, document):
 
 @given(missions("laws", "rare", "definitions", "extremes", "branches", "aborts", always=["definitions"]))
 def test_modules_by_difference_agree_with_enumeration(document):
-    with mock.patch.object(module_lives, "_MOST_MEMBERS_ALWAYS_PAIRED", 0):
+    with mock.patch.object(modules, "_MOST_MEMBERS_ALWAYS_PAIRED", 0):
         assert_holds(solved(document, reduce=True), enumerate_mission(document), rel=1e-9)
 
 
@@ -73,25 +73,39 @@ def subsystem_mission(seed, ending):
 
     phases = [{"name": f"p{i}", "duration": pick.choice((1, 2)), "needs": structure()} for i in range(4)]
     document = {"components": components, "blocks": blocks, "phases": phases}
+    return with_ending(document, ending, pick, structure, lambda place: asked(subsystems[place]))
+
+
+def with_ending(document, ending, pick, structure, asked):
+    components, phases = document["components"], document["phases"]
     if ending == "aborts":
-        document["aborts"] = {"home": [{"name": "back", "duration": 1, "needs": asked(subsystems[0])}]}
-        for phase in phases[:2]:
+        document["aborts"] = {"home": [{"name": "back", "duration": 1, "needs": structure()}]}
+        if pick.random() < 0.5:
+            document["aborts"]["home"].append({"name": "down", "duration": 2, "needs": asked(0)})
+        for phase in pick.sample(phases, 2):
             phase.update(abort="home", steps=pick.choice((1, 2, 5)))
     elif ending == "objectives":
         phases[3]["after"] = pick.choice(("p0", "p1"))
         document["objectives"] = {"x": {"phase": "p2"}, "y": {"phase": "p3"}, "z": {"phase": "p1"}}
+        phases.append(
+            {"name": "p4", "duration": 1.5, "needs": structure(), "after": pick.choice(("p1", "p3"))}
+        )
         document["criteria"] = {"one": "x xor y"}
     elif ending == "effectiveness":
         options = [{"name": f"s{i}", "value": 1 / (i + 1), "needs": structure()} for i in range(3)]
         options[1]["degraded_by"] = dict.fromkeys(pick.sample(sorted(components), 2), 0.5)
         document["effectiveness"] = {"structures": options}
         if pick.random() < 0.3:
-            document["aborts"] = {"home": [{"name": "back", "duration": 1, "needs": asked(subsystems[3])}]}
+            document["aborts"] = {"home": [{"name": "back", "duration": 1, "needs": asked(3)}]}
             phases[pick.choice((0, 3))].update(abort="home", steps=5)
         phases[3]["needs"] = pick.choice((phases[3]["needs"], "true"))
     elif ending == "common_causes" and components["a00"] == components["a10"]:
         members = [name for name in components if name[0] == "a"]
-        document["common_causes"] = {"shared": {"members": members, "beta": 0.1}}
+        members = [name for name in members if components[name] == components["a00"]]
+        document["common_causes"] = {"shared": {"members": members[: pick.randint(2, 4)], "beta": 0.1}}
+    if ending != "common_causes" and pick.random() < 0.4:
+        renewing = phases[0 if ending == "objectives" else pick.randint(1, 3)]
+        renewing["renews"] = pick.sample(sorted(components), 4)
     return document
 
 

@@ -9,10 +9,11 @@ from phasebdd.engine.elimination.search import Search
 from phasebdd.engine.graph import negation
 from phasebdd.engine.module_graphs import ModuleGraph
 
-_LEAST_SHARE = 0.05
-_LONG_RACE = 2e7
+_LEAST_SHARE = 0.03
+_LONG_RACE = 1.5e7
 """Past this many nodes a diagram is unlikely to fit in memory, so the search's share grows."""
-_WITHIN_REACH = 300
+_WITHIN_REACH = 30
+_SHARE_IN_A_LONG_RACE = 6
 _PATIENCE = 1.5
 """The diagrams are expected to cost this many times what they have cost so far."""
 
@@ -27,7 +28,8 @@ class Rival:
         """The contraction, if it beats going on with diagrams that have cost so many nodes."""
         search = self._search
         while True:
-            share = (1.0 if search.cost < _WITHIN_REACH * spent else _LEAST_SHARE) + spent / _LONG_RACE
+            share = 1.0 if search.cost < _WITHIN_REACH * spent else _LEAST_SHARE
+            share += _SHARE_IN_A_LONG_RACE * max(spent / _LONG_RACE - 1, 0.0)
             if search.best is not None and search.cost <= _PATIENCE * spent + search.spent:
                 return Contraction(search.best, self._roots)
             if search.spent > share * spent:

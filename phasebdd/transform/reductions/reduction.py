@@ -12,18 +12,24 @@ _LEAST_VOTERS_OVER_PHASES = 12
 _LEAST_VOTERS_AT_ONE_CHECK = 200
 
 
-def reduce_readings(
-    functions: StructureFunctions, context: BuildContext, wanted: bool | None = None
+def reduced(
+    functions: StructureFunctions,
+    context: BuildContext,
+    wanted: bool | None = None,
+    *,
+    across_branches: bool = False,
 ) -> StructureFunctions:
-    """Readings over fewer lives, with the same outcomes. Unless told, it reduces only where that pays."""
+    """Functions of fewer sources, with the same outcomes. Unless told, it reduces only where that pays."""
     if not (_worth_reducing(functions) if wanted is None else wanted):
         return functions
     # Imported late, so that small missions start sooner.
-    from phasebdd.transform.reductions.module_lives import merge_modules
+    from phasebdd.transform.reductions.modules import merge_modules
     from phasebdd.transform.reductions.series import merge_series
     from phasebdd.transform.reductions.votes import factor_votes
 
-    return merge_series(merge_modules(factor_votes(functions), context), context)
+    return merge_series(
+        merge_modules(factor_votes(functions), context), context, across_branches=across_branches
+    )
 
 
 def _worth_reducing(functions: StructureFunctions) -> bool:

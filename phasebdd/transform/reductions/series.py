@@ -1,4 +1,4 @@
-"""Subsystems in series with the rest at every check. Only their first failed check matters, which is a life.
+"""Subsystems in series with the rest at every check. Each is solved by itself, for a few questions.
 
 Such a subsystem may have another structure in each phase, coherent or not.
 """
@@ -7,28 +7,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from phasebdd.engine.bdd.diagram import Table
-from phasebdd.engine.graph import FALSE, TRUE, Graph
-from phasebdd.transform.ageing import Ageing, chances, hazard_of
+import numpy as np
+
+from phasebdd.engine.graph import FALSE, TRUE, Graph, negation
+from phasebdd.transform.ageing import Ageing, chances
 from phasebdd.transform.context import BuildContext
-from phasebdd.transform.reductions.counting import CountedLife
+from phasebdd.transform.reductions.counting import PoolCounter
 from phasebdd.transform.reductions.endings import read_endings
-from phasebdd.transform.reductions.module_lives import SeriesLife
+from phasebdd.transform.reductions.pools import Pooled, pooled
+from phasebdd.transform.reductions.questions import MOST_SEGMENTS, Answers, Questions, conditional
 from phasebdd.transform.reductions.subsystems import Subsystem, find_subsystems
-from phasebdd.transform.reductions.tallies import Tally, tally_of
-from phasebdd.transform.sources import Lifetime, Output
+from phasebdd.transform.reductions.super_component import Respondent, SuperComponent
+from phasebdd.transform.sources import Output
 from phasebdd.transform.structure_functions import StructureFunctions
-from phasebdd.transform.timeline import Partition, Timeline
+from phasebdd.transform.timeline import Timeline
 from phasebdd.transform.unrolling import unroll
 
 
-class DiagramLife(Lifetime):
-    """Lasts until the first check of a line that a subsystem fails, found from a diagram of its own."""
-
-    renewals: frozenset[str] = frozenset()
+class OwnDiagram:
+    """Answers for a subsystem with too many states to count."""
 
     def __init__(
-        self, functions: StructureFunctions, subsystem: Subsystem, line: Sequence[int], context: BuildContext
+        self, functions: StructureFunctions, subsystem: Subsystem, questions: Questions, context: BuildContext
     ) -> None:
         source = Graph()
         lifetimes: list[Output] = []
@@ -39,21 +39,46 @@ class DiagramLife(Lifetime):
 
         asked = list(dict.fromkeys(x for conjuncts in subsystem.conjuncts.values() for x in conjuncts))
         copies = dict(zip(asked, functions.graph.copy_into(source, asked, member), strict=True))
+        line = questions.check_times
         timed = [(m, source.all_of(copies[x] for x in subsystem.conjuncts.get(m, ()))) for m in line]
         self._unrolled = unroll(functions.timeline, source, lifetimes, timed)
-        graph, passed, roots = self._unrolled.graph, TRUE, []
-        for holds in self._unrolled.literals:
-            roots.append(graph.all_of((passed, holds ^ 1)))
-            passed = graph.all_of((passed, holds))
-        self._diagram = context.compile_unrolled(self._unrolled, [*roots, passed])
+        graph, holds = self._unrolled.graph, dict(zip(line, self._unrolled.literals, strict=True))
 
-    def hazards(self, ageing: Ageing, partition: Partition) -> Table:
-        first_failed = self._diagram.solve(*chances(self._unrolled.hazards(ageing)))
-        return hazard_of(first_failed[:-1], first_failed[:0:-1].cumsum(axis=0)[::-1])
+        def patterns(given: int, events: Sequence[Sequence[int]]) -> list[int]:
+            found = [given]
+            for event in (graph.all_of(holds[time] for time in times) for times in events):
+                found = [graph.all_of((pattern, x)) for x in (negation(event), event) for pattern in found]
+            return found
+
+        by_check: dict[int, list[int]] = {}
+        for path in questions.paths:
+            passed = TRUE
+            for check in path:
+                by_check[check] = patterns(
+                    passed, [[check], *[questions.escapes.get(check, ())] * bool(questions.escapes)]
+                )
+                passed = graph.all_of((passed, holds[check]))
+        tables = (
+            np.array([by_check[check] for check in questions.checks]).T,
+            np.array(patterns(TRUE, questions.segments)),
+        )
+        roots = np.unique(np.concatenate([table.ravel() for table in tables]))
+        self._places = [np.searchsorted(roots, table) for table in tables]
+        self._circuit = context.compile_unrolled(self._unrolled, roots.tolist())
+
+    def answers(self, ageing: Ageing) -> Answers:
+        solved = self._circuit.solve(*chances(self._unrolled.hazards(ageing)))[:, None]
+        return Answers(conditional(solved[self._places[0]]), solved[self._places[1]])
 
 
-def merge_series(functions: StructureFunctions, context: BuildContext) -> StructureFunctions:
-    """The readings with one life, on each path of the mission, for all the subsystems in series there."""
+def merge_series(
+    functions: StructureFunctions, context: BuildContext, *, across_branches: bool
+) -> StructureFunctions:
+    """With one source for the subsystems on each path of the mission.
+
+    `across_branches` allows one more for those that branches share. Then the outcomes may join branches only
+    at their ends and their objectives.
+    """
     conjuncts, subsystems = find_subsystems(functions)
     graph = Graph()
     lifetimes: list[Output] = []
@@ -66,18 +91,25 @@ def merge_series(functions: StructureFunctions, context: BuildContext) -> Struct
     added: list[list[int]] = [[] for _ in conjuncts]
     at_end: dict[int, int] = {}
     for members in _by_path(subsystems, functions.timeline):
-        line = _line_of(members, conjuncts, functions.timeline.end)
-        tallies, others = _sort_out(members, line, functions, context)
-        parts: list[Lifetime] = [DiagramLife(functions, subsystem, line, context) for subsystem in others]
-        if tallies:
-            parts.append(counted := CountedLife(list(tallies.values()), functions.timeline.partition(line)))
+        questions = Questions.about(
+            _check_times_of(members, conjuncts, functions.timeline.end), functions.timeline
+        )
+        if len(questions.segments) > MOST_SEGMENTS * across_branches:
+            continue
+        counted, others = _sort_out(members, questions, functions, context)
+        parts: list[Respondent] = [
+            OwnDiagram(functions, subsystem, questions, context) for subsystem in others
+        ]
+        if counted:
+            parts.append(counter := PoolCounter(list(counted.values()), questions))
         if parts:
-            variable = add(SeriesLife(parts))
-            for check_time in line:
+            variable = add(SuperComponent(questions, parts))
+            context.make_room(4 * len(parts) * len(questions.checks))
+            for check_time in questions.check_times:
                 added[check_time].append(variable)
-        for tally in tallies.values():
-            at_end.update(read_endings(counted, tally, graph, add))
-        summed_up.update(x for taken in (*tallies, *others) for xs in taken.conjuncts.values() for x in xs)
+        for subsystem in counted.values():
+            at_end.update(read_endings(counter, subsystem, graph, add))
+        summed_up.update(x for taken in (*counted, *others) for xs in taken.conjuncts.values() for x in xs)
     if not summed_up:
         return functions
 
@@ -89,38 +121,39 @@ def merge_series(functions: StructureFunctions, context: BuildContext) -> Struct
         graph.all_of([*more, *map(copies.__getitem__, asked)])
         for more, asked in zip(added, left, strict=True)
     ]
-    assert all(check != FALSE for check, more in zip(checks, added, strict=True) if more)
     return functions.rebuilt(graph, lifetimes, [*checks, *map(copies.__getitem__, functions.at_end)])
 
 
 def _by_path(subsystems: Sequence[Subsystem], timeline: Timeline) -> list[list[Subsystem]]:
-    """The subsystems whose checks lie on one path of the mission, by the first path that holds them all."""
+    """The subsystems by the first path that holds all their checks; and those that none does."""
     followed = set(timeline.mission.predecessors.values())
-    paths = [set(timeline.path_to(m[-1])) for name, m in timeline.checks.items() if name not in followed]
-    found: dict[int, list[Subsystem]] = {}
+    in_aborts = [time for times in timeline.escapes.values() for time in times]
+    paths = [
+        {*timeline.path_to(m[-1]), *in_aborts} for name, m in timeline.checks.items() if name not in followed
+    ]
+    found: dict[int | None, list[Subsystem]] = {}
     for subsystem in subsystems:
-        for index, path in enumerate(paths):
-            if path.issuperset(subsystem.conjuncts):
-                found.setdefault(index, []).append(subsystem)
-                break
+        index = next(
+            (index for index, path in enumerate(paths) if path.issuperset(subsystem.conjuncts)), None
+        )
+        found.setdefault(index, []).append(subsystem)
     return list(found.values())
 
 
-def _line_of(members: Sequence[Subsystem], conjuncts: Sequence[list[int]], end: int) -> tuple[int, ...]:
-    """The moments at which any of the subsystems is read."""
+def _check_times_of(members: Sequence[Subsystem], conjuncts: Sequence[list[int]], end: int) -> set[int]:
     check_times = {check_time for subsystem in members for check_time in subsystem.conjuncts}
     # A check that cannot hold reads nothing, and no alternative structure is chosen after it.
     if any(subsystem.read_at_end for subsystem in members) and conjuncts[end] != [FALSE]:
         check_times.add(end)
-    return tuple(sorted(check_times))
+    return check_times
 
 
 def _sort_out(
-    members: Sequence[Subsystem], line: tuple[int, ...], functions: StructureFunctions, context: BuildContext
-) -> tuple[dict[Subsystem, Tally], list[Subsystem]]:
+    members: Sequence[Subsystem], questions: Questions, functions: StructureFunctions, context: BuildContext
+) -> tuple[dict[Subsystem, Pooled], list[Subsystem]]:
     """The subsystems to count, and those to give a diagram of their own. The rest stay in the mission's."""
-    tallies = {subsystem: tally_of(subsystem, line, functions, context) for subsystem in members}
-    others = [subsystem for subsystem in members if not (tallies[subsystem] or subsystem.read_at_end)]
-    if len(others) == 1 and not functions.timeline.mission.has_branches:
+    found = {subsystem: pooled(subsystem, questions, functions, context) for subsystem in members}
+    others = [subsystem for subsystem in members if not (found[subsystem] or subsystem.read_at_end)]
+    if len(others) == 1 and (questions.segments or not functions.timeline.mission.has_branches):
         others = []  # One subsystem gains nothing from a diagram apart from the mission's.
-    return {subsystem: tally for subsystem, tally in tallies.items() if tally is not None}, others
+    return {subsystem: pools for subsystem, pools in found.items() if pools is not None}, others

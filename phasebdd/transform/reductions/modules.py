@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 
 from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.circuit import Circuit
-from phasebdd.engine.graph import AND, FALSE, VARIABLE, VOTE, Graph
+from phasebdd.engine.graph import AND, FALSE, VARIABLE, VOTE, Graph, is_negated, node_of
 from phasebdd.engine.modules import isolate_modules
 from phasebdd.engine.queries import FALLS, RISES, trends
 from phasebdd.limits import checkpoint
@@ -47,12 +48,12 @@ class Shape:
     def __init__(self, graph: Graph, root: int, context: BuildContext) -> None:
         self._graph = graph
         self._root = root
-        self._workshop = context
+        self._context = context
 
     @cached_property
     def at_one_moment(self) -> Circuit:
         """Roots: it has failed; it works."""
-        return self._workshop.compile(self._graph, [self._root ^ 1, self._root], ())
+        return self._context.compile(self._graph, [self._root ^ 1, self._root], ())
 
     @cached_property
     def over_a_stretch(self) -> Circuit:
@@ -62,7 +63,7 @@ class Shape:
         (before,) = self._graph.copy_into(graph, [self._root], lambda member: pairs[member][0])
         (after,) = self._graph.copy_into(graph, [self._root], lambda member: graph.all_of(pairs[member]))
         variable_groups = [[2 * member, 2 * member + 1] for member in range(len(pairs))]
-        return self._workshop.compile(graph, [graph.all_of((before, after ^ 1)), after], variable_groups)
+        return self._context.compile(graph, [graph.all_of((before, after ^ 1)), after], variable_groups)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +119,7 @@ def merge_modules(functions: StructureFunctions, context: BuildContext) -> Struc
         if node in wanted and node not in merged:
             wanted.update(literal >> 1 for literal in source.operands[node])
 
+    readers = Counter(map(node_of, (*roots, *(x for node in nodes for x in source.operands[node]))))
     graph = Graph()
     lifetimes: list[Output] = []
     copies = {0: FALSE}
@@ -133,10 +135,31 @@ def merge_modules(functions: StructureFunctions, context: BuildContext) -> Struc
             lifetimes.append(_life_of(source, 2 * node + negated, functions, shapes, context))
             copies[node] = graph.variable() + negated
         else:
-            copies[node] = graph.gate(
-                kind, [copies[x >> 1] ^ (x & 1) for x in source.operands[node]], argument
-            )
+            operands = [copies[x >> 1] ^ (x & 1) for x in source.operands[node]]
+            if kind == AND:
+                private = [readers[node_of(x)] == 1 for x in source.operands[node]]
+                operands = _joined_in_series(graph, operands, private, lifetimes)
+            copies[node] = graph.gate(kind, operands, argument)
     return functions.rebuilt(graph, lifetimes, [copies[root >> 1] ^ (root & 1) for root in roots])
+
+
+def _joined_in_series(
+    graph: Graph, operands: Sequence[int], private: Sequence[bool], lifetimes: list[Output]
+) -> list[int]:
+    """The operands of an `and`, with one variable for those lives of its own that are renewed together."""
+    kept, together = [], dict[frozenset[str], dict[int, Lifetime]]()
+    for literal, is_private in zip(operands, private, strict=True):
+        node = node_of(literal)
+        life = lifetimes[graph.arguments[node]] if graph.kinds[node] == VARIABLE else None
+        if is_private and not is_negated(literal) and isinstance(life, Lifetime):
+            together.setdefault(life.renewals, {})[literal] = life
+        else:
+            kept.append(literal)
+    for renewals, lives in together.items():
+        if len(lives) > 1:
+            lifetimes.append(SeriesLife(list(lives.values()), renewals))
+        kept.append(graph.variable() if len(lives) > 1 else next(iter(lives)))
+    return kept
 
 
 def _barred(

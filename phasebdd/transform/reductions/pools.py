@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -11,17 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasebdd.engine.bdd.diagram import Indices
-from phasebdd.engine.graph import AND, PIVOT, VARIABLE, VOTE, Graph
+from phasebdd.engine.graph import AND, PIVOT, VARIABLE, VOTE, Graph, literal_of, node_of
 from phasebdd.limits import checkpoint
 from phasebdd.transform.context import BuildContext
+from phasebdd.transform.reductions.questions import Questions
 from phasebdd.transform.reductions.subsystems import Subsystem
 from phasebdd.transform.sources import Lifetime
 from phasebdd.transform.structure_functions import StructureFunctions
+from phasebdd.transform.timeline import Partition
 
 Truth = NDArray[np.bool_]
 
 # A few lives are quicker to follow state by state than through a diagram; many, only if they are alike.
-_MOST_LIVES_ONE_BY_ONE = 10
+_MOST_LIVES_ONE_BY_ONE = 12
 _LEAST_ALIKE = 6
 _MOST_STATES = 4_000_000
 _MOST_TRANSITIONS = 25_000_000
@@ -34,6 +36,7 @@ class Pool:
     """`size` lives that are alike and interchangeable. From `cap` failures on, more make no difference."""
 
     lifetime: Lifetime
+    partition: Partition
     size: int
     cap: int
 
@@ -51,7 +54,7 @@ class Endings:
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class Pooled:
     """A state is the number of failures in each pool."""
 
     pools: Sequence[Pool]
@@ -62,26 +65,38 @@ class Tally:
     endings: Endings | None
 
 
-def tally_of(
-    subsystem: Subsystem, line: tuple[int, ...], functions: StructureFunctions, context: BuildContext
-) -> Tally | None:
-    """The subsystem's tally; None if it has too many states or endings, or a life that is renewed."""
+def pooled(
+    subsystem: Subsystem, questions: Questions, functions: StructureFunctions, context: BuildContext
+) -> Pooled | None:
+    """The subsystem as pools; None if it has too many states or endings, or a part that is no lifetime."""
     checkpoint()
-    graph, partition = functions.graph, functions.timeline.partition(line)
+    graph, line = functions.graph, questions.check_times
     outputs = {
         n: functions.outputs[graph.arguments[n]] for n in subsystem.nodes if graph.kinds[n] == VARIABLE
     }
-    lifetimes = {
-        n: output for n, output in outputs.items() if isinstance(output, Lifetime) and not output.recovers
-    }
+    lifetimes = {n: output for n, output in outputs.items() if isinstance(output, Lifetime)}
     if len(lifetimes) < len(outputs) or len(subsystem.read_at_end) > _MOST_READ_AT_END:
         return None
+    reads = (
+        _reads_on_branches(graph, subsystem, questions)
+        if questions.segments
+        else dict.fromkeys(lifetimes, line)
+    )
+
+    def partition(node: int) -> Partition:
+        return functions.timeline.partition(reads[node], lifetimes[node].renewals)
+
     classes = [([node], 1) for node in lifetimes]
     if len(lifetimes) > _MOST_LIVES_ONE_BY_ONE:
-        classes = []
-        for nodes, cap in _interchangeable(graph, subsystem):
+        classes, candidates = (
+            [],
+            _interchangeable(graph, subsystem, lambda n: (reads[n], lifetimes[n].renewals)),
+        )
+        if not _worth_counting(candidates):
+            return None
+        for nodes, cap in candidates:
             alike = (
-                context.sort_alike([lifetimes[node] for node in nodes], partition)
+                context.sort_alike([lifetimes[node] for node in nodes], partition(nodes[0]))
                 if len(nodes) > 1
                 else [[0]]
             )
@@ -94,10 +109,9 @@ def tally_of(
         return None
     for nodes, _ in classes:
         if len(nodes) > 1:
-            context.rely_on([lifetimes[node] for node in nodes], partition)
+            context.rely_on([lifetimes[node] for node in nodes], partition(nodes[0]))
     context.make_room(max(len(classes) * len(line), *((cap + 1) * len(nodes) for nodes, cap in classes)))
-    context.make_room(math.prod(cap + 1 for _, cap in classes))
-
+    context.make_room(math.prod(cap + 1 for _, cap in classes) * 2 ** max(len(questions.segments), 1))
     rows: dict[tuple[int, ...], int] = {}
     row_at = [
         rows.setdefault(tuple(subsystem.conjuncts.get(check_time, ())), len(rows)) for check_time in line
@@ -106,8 +120,31 @@ def tally_of(
     for conjuncts, row in rows.items():
         for literal in conjuncts:
             passes[row] &= states.truth(literal)
-    pools = [Pool(lifetimes[nodes[0]], len(nodes), cap) for nodes, cap in classes]
-    return Tally(pools, passes.reshape(len(rows), -1), np.array(row_at, dtype=np.intp), endings)
+    pools = [Pool(lifetimes[nodes[0]], partition(nodes[0]), len(nodes), cap) for nodes, cap in classes]
+    return Pooled(pools, passes.reshape(len(rows), -1), np.array(row_at, dtype=np.intp), endings)
+
+
+def _reads_on_branches(
+    graph: Graph, subsystem: Subsystem, questions: Questions
+) -> dict[int, tuple[int, ...]]:
+    """For each node, the checks up to the last that reads it on each path: other branches do not age it."""
+    lasts = {node: [-1] * len(questions.paths) for node in subsystem.nodes}
+    for number, path in enumerate(questions.paths):
+        for place, check in enumerate(path):
+            for literal in subsystem.conjuncts.get(check, ()):
+                lasts[node_of(literal)][number] = place
+    for node in reversed(subsystem.nodes):
+        for operand in map(node_of, graph.operands[node]):
+            lasts[operand] = list(map(max, lasts[operand], lasts[node]))
+    found = {
+        ends: tuple(
+            sorted(
+                {check for path, end in zip(questions.paths, ends, strict=True) for check in path[: end + 1]}
+            )
+        )
+        for ends in set(map(tuple, lasts.values()))
+    }
+    return {node: found[tuple(ends)] for node, ends in lasts.items()}
 
 
 def _worth_counting(classes: Sequence[tuple[Sequence[int], int]]) -> bool:
@@ -117,9 +154,11 @@ def _worth_counting(classes: Sequence[tuple[Sequence[int], int]]) -> bool:
     return states <= 2**_MOST_LIVES_ONE_BY_ONE or max(len(nodes) for nodes, _ in classes) >= _LEAST_ALIKE
 
 
-def _interchangeable(graph: Graph, subsystem: Subsystem) -> list[tuple[list[int], int]]:
-    """Classes of variables that the same gates and checks read in the same way, each with its cap."""
-    uses: dict[int, list[tuple[int, int]]] = {n: [] for n in subsystem.nodes if graph.kinds[n] == VARIABLE}
+def _interchangeable(
+    graph: Graph, subsystem: Subsystem, trait: Callable[[int], Hashable]
+) -> list[tuple[list[int], int]]:
+    """Classes of variables with one trait that gates and checks read alike, each with its cap."""
+    uses: dict[int, list[tuple[int, int]]] = {node: [] for node in subsystem.nodes}
     caps = dict.fromkeys(uses, 1)
     for node in subsystem.nodes:
         kind, operands = graph.kinds[node], graph.operands[node]
@@ -132,14 +171,25 @@ def _interchangeable(graph: Graph, subsystem: Subsystem) -> list[tuple[list[int]
     for check_time, conjuncts in subsystem.conjuncts.items():
         for literal in conjuncts:
             if literal >> 1 in uses:
-                uses[literal >> 1].append((-check_time, literal & 1))
+                uses[literal >> 1].append((-1 - check_time, literal & 1))
                 caps[literal >> 1] = len(uses) if literal & 1 else caps[literal >> 1]
     for node in uses.keys() & subsystem.read_at_end:
         uses[node].append((node, 0))  # It is seen by itself, so no other can take its place.
-    classes: dict[tuple[tuple[int, int], ...], list[int]] = {}
-    for node, read_by in uses.items():
-        classes.setdefault(tuple(sorted(read_by)), []).append(node)
-    return [(nodes, caps[nodes[0]]) for nodes in classes.values()]
+    classes: dict[Hashable, list[int]] = {}
+    for node in (node for node in uses if graph.kinds[node] == VARIABLE):
+        read_by, beside = uses[node], None
+        if (
+            len(read_by) == 1
+            and (gate := read_by[0][0]) > node
+            and graph.kinds[gate] == AND
+            and not read_by[0][1]
+        ):
+            # Such as a member of a common cause, which is read only together with that cause.
+            others = frozenset(graph.operands[gate]) - {literal_of(node)}
+            if all(len(uses[node_of(other)]) > 1 for other in others):
+                read_by, beside, caps[node] = uses[gate], others, len(uses)
+        classes.setdefault((tuple(sorted(read_by)), beside, trait(node)), []).append(node)
+    return [(nodes, min(caps[nodes[0]], len(nodes))) for nodes in classes.values()]
 
 
 class _States:
