@@ -27,7 +27,7 @@ def dependence_warnings(mission: Mission) -> Iterator[str]:
         yield BETWEEN_CHECKS
     for phase in phases:
         idle = [name for name, group in groups.items() if not group.active_in(phase.name)]
-        if idle and (read := [name for name in names_read(mission, phase) if name in idle]):
+        if idle and (read := [name for name in names_read(Topology.of(mission), phase) if name in idle]):
             yield (
                 f"Phase {quoted(phase.name)} reads {_some(read)}, of which no unit is active then, so "
                 "that cannot fail it."

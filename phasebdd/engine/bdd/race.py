@@ -40,6 +40,8 @@ _MOST_FIRST_BUDGET = 1 << 17
 """A newcomer's tables are sized for no more than this, since most newcomers lose early."""
 _FIRST_SEARCH = 150
 """For each operand, the nodes that a first try at an elimination order is worth."""
+_OVER_PHASES = 30
+"""Lives that span phases tie a graph together, so elimination seldom wins and is tried this much later."""
 _LEAST_BEFORE_SEARCH = 50_000
 _LAST_RESORT = 10
 _SMALL_MODULE = 600
@@ -108,7 +110,8 @@ class _Race:
         return self._claim(_LAST_RESORT * sum(self._granted), checkpoint)
 
     def _claim(self, spent: float, check: Callable[[], None]) -> Contraction | None:
-        if not self._may_eliminate or spent < max(_FIRST_SEARCH * self._module.size, _LEAST_BEFORE_SEARCH):
+        search = _FIRST_SEARCH * self._module.size * (_OVER_PHASES if self._module.variable_groups else 1)
+        if not self._may_eliminate or spent < max(search, _LEAST_BEFORE_SEARCH):
             return None
         if self._rival is None:
             from phasebdd.engine.elimination.rival import Rival

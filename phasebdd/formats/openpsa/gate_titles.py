@@ -9,6 +9,7 @@ from phasebdd.engine.graph import TRUE
 from phasebdd.limits import checkpoint
 from phasebdd.model.branches import names_read
 from phasebdd.model.mission import Mission
+from phasebdd.model.topology import Topology
 from phasebdd.transform.equivalent import EquivalentSystem
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import CheckTime
@@ -39,7 +40,7 @@ def gate_titles(mission: Mission, system: EquivalentSystem) -> dict[int, Title]:
     for check_time, working in zip(system.timeline.check_times, _working(mission, system), strict=True):
         checkpoint()
         phase, when = check_time.phase, f"at the end of {check_time.phase.name}{step_of(check_time)}"
-        names = names_read(mission, phase)
+        names = names_read(Topology.of(mission), phase)
         roots = [structures.works(name, phase) for name in names]
         literals = structures.graph.copy_into(system.graph, roots, working.__getitem__)
         for name, literal in zip(names, literals, strict=True):

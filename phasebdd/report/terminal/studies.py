@@ -51,7 +51,7 @@ def _few_points(curve: Curve) -> list[int]:
     for _, group in groupby(range(len(curve.phase)), key=curve.phase.__getitem__):
         places = list(group)
         shown.update((places[part * (len(places) - 1) // parts], None) for part in range(parts + 1))
-    return list(shown)
+    return sorted({*shown, int(curve.unreliability.argmax())})
 
 
 def told_apart(values: Collection[float], digits: int = 6) -> list[str]:
