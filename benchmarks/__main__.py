@@ -16,13 +16,43 @@ from benchmarks import pages, tools
 from benchmarks.findings import Findings
 from benchmarks.processes import ROOT
 from benchmarks.setting import Setting
-from benchmarks.suites import batches, bounds, classical, cutsets, missions, scaling, startup, studies, trees
+from benchmarks.suites import (
+    batches,
+    bounds,
+    classical,
+    cutsets,
+    dynamic,
+    hardest,
+    missions,
+    plant,
+    scaling,
+    spares,
+    startup,
+    studies,
+    trees,
+    twists,
+)
 
 _SUITES = {
     suite.__name__.rpartition(".")[2]: suite.measure
-    for suite in (trees, missions, scaling, startup, batches, studies, bounds, cutsets, classical)
+    for suite in (
+        trees,
+        hardest,
+        plant,
+        dynamic,
+        spares,
+        missions,
+        twists,
+        scaling,
+        startup,
+        batches,
+        studies,
+        bounds,
+        cutsets,
+        classical,
+    )
 }
-_NEED_REFERENCE = ("trees", "bounds", "cutsets")
+_NEED_REFERENCE = ("trees", "hardest", "plant", "dynamic", "spares", "twists", "bounds", "cutsets")
 _RESULTS = ROOT / "benchmarks" / "results"
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 
-def disguise(source: Path, target: Path, *, shuffle: bool = True) -> None:
-    """Give every event another probability. With `shuffle`, also rename all and reorder the definitions."""
+def disguise(source: Path, target: Path, *, shuffle: bool = True, renumber: bool = True) -> None:
+    """`renumber` gives events other probabilities. `shuffle` renames all and reorders the definitions."""
     tree = ElementTree.parse(source)
     root = tree.getroot()
     rng = random.Random(source.name)
-    for number in root.iter("float"):
+    for number in root.iter("float") if renumber else ():
         number.set("value", f"{10 ** rng.uniform(-4, -1.5):.3g}")
     if shuffle:
         named = [element for element in root.iter() if "name" in element.attrib]

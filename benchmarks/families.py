@@ -90,12 +90,13 @@ def constellation(satellites: int, years: int, seed: int = 1) -> Document:
     }
 
 
-def pipeline(stations: int, phases: int, seed: int = 1) -> Document:
+def pipeline(stations: int, phases: int, seed: int = 1, *, own_deliveries: bool = False) -> Document:
     """Two lines with a cross-tie at each station. Each phase delivers to a station in the far half.
 
-    A seed gives the same phases, with deliveries at the same shares of the length, at every length.
+    A seed gives the same phases, with deliveries at the same shares of the length, at every length;
+    unless each length is to have `own_deliveries`.
     """
-    rng, plan = random.Random(seed), random.Random(f"deliveries {seed}")
+    rng, plan = random.Random(seed), random.Random(f"deliveries {seed}" + f" {stations}" * own_deliveries)
     lowest = min(1e-6, 1e-4 / stations)
     components: Document = {}
     blocks: dict[str, str] = {}

@@ -26,7 +26,7 @@ def describe_machine() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text() if cpuinfo.is_file() else "")
     versions = [f"Python {platform.python_version()}", f"phasebdd {phasebdd.__version__}"]
-    for package in ("NumPy", "dd", "RePyability"):
+    for package in ("NumPy", "dd", "RePyability", "stormpy"):
         try:
             versions.append(f"{package} {version(package)}")
         except PackageNotFoundError:

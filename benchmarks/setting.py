@@ -39,6 +39,14 @@ class Setting:
         path = self.reference and self.reference / f"{name}-expected.json"
         return json.loads(path.read_bytes()) if path and path.is_file() else {}
 
+    def models(self, name: str) -> dict[str, tuple[Path, Any]]:
+        """Each model of a set, with its answer; for a quick run, the two smallest."""
+        folder, right = self.inputs(name), self.expected(name)
+        paths = {path.stem: path for path in folder.iterdir()} if folder else {}
+        names = [model for model in right if model in paths]
+        names = sorted(names, key=lambda model: paths[model].stat().st_size)[:2] if self.quick else names
+        return {model: (paths[model], right[model]) for model in names}
+
     @property
     def aralia(self) -> Path | None:
         return self.inputs("aralia")

@@ -65,11 +65,11 @@ def checked_batch(
     return checked(done, is_right and len(rows) == len(right))
 
 
-def script(name: str, needs: str, path: Path, right: Answer, timeout: float) -> Run:
+def script(name: str, needs: str, path: Path, right: Answer, timeout: float, *options: str) -> Run:
     """Run one of the scripts in `peers`, if the module that it needs is there."""
     if find_spec(needs.partition(".")[0]) is None or find_spec(needs) is None:
         return MISSING
-    done = run([sys.executable, "-m", f"benchmarks.peers.{name}", path], timeout)
+    done = run([sys.executable, "-m", f"benchmarks.peers.{name}", path, *options], timeout)
     return checked(done, agrees(printed(done), {"unreliability": right["unreliability"]}))
 
 
@@ -85,6 +85,12 @@ def _scram(options: Sequence[object], path: Path, timeout: float, key: str) -> t
 def scram_probability(path: Path, timeout: float) -> tuple[Run, float]:
     """By its fastest route to an exact probability."""
     return _scram(["--bdd", "--probability", "true", "-l", 1], path, timeout, "probability")
+
+
+def scram_sequences(path: Path, timeout: float) -> Run:
+    if shutil.which("scram") is None:
+        return MISSING
+    return run(["scram", "--bdd", "--probability", "true", "-l", 1, path], timeout, repeat=False)
 
 
 def scram_count(path: Path, method: str, timeout: float) -> tuple[Run, float]:

@@ -1,4 +1,4 @@
-"""The direct method through dd: `python -m benchmarks.peers.plain_cudd MISSION.json`.
+"""The direct method through dd: `python -m benchmarks.peers.plain_cudd MISSION.json [reversed]`.
 
 One diagram, no reordering, components in file order with their pseudo-components adjacent, a left fold,
 one memoised traversal, the mission's total only. It has Bell's reduction. The mission is a plain chain.
@@ -22,7 +22,7 @@ from benchmarks.peers.structures import fold, names_read, parse
 Function = Any
 
 
-def _build(mission: dict[str, Any], manager: Any) -> tuple[Function, dict[str, float]]:
+def _build(mission: dict[str, Any], manager: Any, *, reverse: bool) -> tuple[Function, dict[str, float]]:
     """The mission's success, and the cumulative hazard of each pseudo-component."""
 
     def vote(minimum: int, operands: list[Function]) -> Function:
@@ -41,7 +41,7 @@ def _build(mission: dict[str, Any], manager: Any) -> tuple[Function, dict[str, f
     ages = list(accumulate(phase["duration"] for phase in mission["phases"]))
     hazards: dict[str, float] = {}
     works: dict[float, dict[str, Function]] = {age: {} for age in ages}
-    for name, component in mission["components"].items():
+    for name, component in list(mission["components"].items())[:: -1 if reverse else 1]:
         alive, before = manager.true, 0.0
         for age in sorted({age for age, read in zip(ages, reads, strict=True) if name in read}):
             variable = f"{name}@{age}"
@@ -58,13 +58,13 @@ def _build(mission: dict[str, Any], manager: Any) -> tuple[Function, dict[str, f
     return success, hazards
 
 
-def unreliability(mission: dict[str, Any]) -> float:
+def unreliability(mission: dict[str, Any], *, reverse: bool = False) -> float:
     manager = cudd.BDD()
     manager.configure(reordering=False)
     if mission["name"].startswith("station"):
         # Small tables halve the time here. On other families they cost more than they save.
         manager.configure(max_cache_hard=1 << 18, loose_up_to=1 << 18)
-    success, hazards = _build(mission, manager)
+    success, hazards = _build(mission, manager, reverse=reverse)
     chances = {variable: (math.exp(-hazard), -math.expm1(-hazard)) for variable, hazard in hazards.items()}
     known = {int(manager.true): (1.0, 0.0), int(manager.false): (0.0, 1.0)}
 
@@ -81,4 +81,12 @@ def unreliability(mission: dict[str, Any]) -> float:
 
 
 if __name__ == "__main__":
-    print(json.dumps({"unreliability": unreliability(json.loads(Path(sys.argv[1]).read_bytes()))}))
+    print(
+        json.dumps(
+            {
+                "unreliability": unreliability(
+                    json.loads(Path(sys.argv[1]).read_bytes()), reverse=sys.argv[2:] == ["reversed"]
+                )
+            }
+        )
+    )

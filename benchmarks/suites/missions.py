@@ -13,6 +13,7 @@ from benchmarks.references import reference
 from benchmarks.setting import Answer, Setting
 
 _PLAIN = "plain CUDD"
+_REVERSED = "plain CUDD, reversed"
 _AGAINST_PLAIN = ("spacecraft-xl", "station-l", "constellation-m")
 _OTHER_SEED = 2
 
@@ -27,6 +28,7 @@ _PEERS: dict[str, Callable[[Path, Answer, float], Run]] = {
     "SCRAM": _scram,
     "RePyability": lambda *given: tools.script("repyability_mission", "repyability", *given),
     _PLAIN: lambda *given: tools.script("plain_cudd", "dd.cudd", *given),
+    _REVERSED: lambda *given: tools.script("plain_cudd", "dd.cudd", given[0], given[1], given[2], "reversed"),
 }
 
 
@@ -63,7 +65,16 @@ def _measure_standard(findings: Findings, setting: Setting, names: list[str]) ->
             )
         own[name] = runs["phasebdd"]
         if name in _AGAINST_PLAIN:
-            tools.judge_ratio(findings, f"{name}, against plain CUDD", own[name], runs[_PLAIN], 0.5)
+            best = min(
+                runs[_PLAIN],
+                runs[_REVERSED],
+                key=lambda done: (bool(done.problem), not done.timed_out, done.seconds),
+            )
+            tools.judge_ratio(
+                findings, f"{name}, against plain CUDD in its better order", own[name], best, 0.5
+            )
+        if name == "pipeline-l":
+            tools.judge_ratio(findings, f"{name}, against {_REVERSED}", own[name], runs[_REVERSED], 0.3)
     findings.plots["missions"] = list(panels.values())
     if "spacecraft-l" in own:
         findings.at_most("spacecraft-l", own["spacecraft-l"].time, 10, " s")

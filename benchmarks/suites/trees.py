@@ -25,7 +25,6 @@ def ordinary_trees(setting: Setting) -> list[Path]:
 def measure(setting: Setting) -> Findings:
     findings = Findings()
     findings.row("trees", "trees", "phasebdd", "peak memory", "SCRAM", "peak memory", "ratio")
-    findings.row("each-tree", "tree", "unreliability", "phasebdd", "peak memory", "SCRAM", "peak memory")
     for disguised in (False, True):
         _measure_ordinary(findings, setting, disguised)
         for path in setting.trees():
@@ -68,17 +67,23 @@ def _measure_ordinary(findings: Findings, setting: Setting, disguised: bool) -> 
         peers.append(peer)
         answers[path.stem] = right
         if not disguised:
-            singles.append(own := tools.evaluate(copy, right, tools.SIX_DIGITS, repeat=False))
-            findings.row("each-tree", path.stem, f"{right['unreliability']:.5e}", *_costs(own, peer))
+            singles.append(tools.evaluate(copy, right, tools.SIX_DIGITS, repeat=False))
     if not answers:
         return
     own = tools.checked_batch(folder, answers, tolerance=tools.SIX_DIGITS)
     name = f"{len(answers)} trees{', disguised,' * disguised} through `batch --jobs 1`"
     _compare(findings, name, own, total(peers))
     if not disguised:
-        tools.judge_ratio(findings, "The same, as a further aim", own, total(peers), 0.5)
+        for name, limit in (("The same, as a higher target", 0.3), ("The same, as a further aim", 0.2)):
+            tools.judge_ratio(findings, name, own, total(peers), limit)
         findings.at_most(
             "The slowest of those trees through `evaluate`", worst([r.time for r in singles]), 60, " s"
+        )
+        findings.row(
+            "trees",
+            f"{len(singles)} trees, each in a process",
+            *_costs(total(singles), total(peers)),
+            figure(total(singles).time / total(peers).seconds, "×"),
         )
         points = [(peer.time, one.time) for peer, one in zip(peers, singles, strict=True)]
         findings.plots["trees"] = [

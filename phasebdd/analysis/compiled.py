@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from phasebdd.analysis.results.measures import Measures, wanted_roots
+from phasebdd.analysis.results.measures import ResultReader, wanted_roots
 from phasebdd.analysis.results.result import DiagramSize, Result, map_numbers
 from phasebdd.analysis.results.warnings import model_warnings, with_figure_warnings
 from phasebdd.engine.bdd.diagram import Indices
@@ -167,7 +167,7 @@ class CompiledMission:
     def _solve(self, plan: Plan | ScenarioPlan, numbers: Numbers) -> Result:
         if isinstance(plan, Plan):
             probabilities, over_slides, error = plan.solve_with_error(numbers)
-            result = Measures(self.mission, numbers, plan.outcomes, probabilities, over_slides).result()
+            result = ResultReader(self.mission, numbers, plan.outcomes, probabilities, over_slides).result()
             scale = result.unreliability
         else:
             result, error = plan.result(numbers)

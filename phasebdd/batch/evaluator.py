@@ -157,7 +157,7 @@ def _rows(result: Result, count: int) -> list[Row]:
     first = map_numbers(partial(_entry, 0), result)
     rows: list[Row] = _parted(first.to_dict(), result.to_dict(), count)
     for place in np.flatnonzero(np.resize((result.unreliability == 0) | bool(result.effectiveness), count)):
-        own = map_numbers(partial(_entry, place), result)
+        own = map_numbers(partial(_entry, int(place)), result)
         rows[place]["warnings"] = list(with_figure_warnings(own).warnings)
     return rows
 

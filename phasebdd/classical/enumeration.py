@@ -1,4 +1,4 @@
-"""Exact by brute force: every combination of the stretches in which the components fail."""
+"""Exact by brute force: every combination of the intervals in which the components fail."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phasebdd.analysis.results.measures import Measures, wanted_roots
+from phasebdd.analysis.results.measures import ResultReader, wanted_roots
 from phasebdd.analysis.results.result import Result, map_numbers
 from phasebdd.analysis.results.warnings import model_warnings
 from phasebdd.classical.cutsets.events import Events
-from phasebdd.classical.simulation.bits import WORD, Bits, Circuit, pack, unpack
+from phasebdd.classical.simulation.bits import WORD, BitLogic, Bits, pack, unpack
 from phasebdd.engine.graph import Graph
 from phasebdd.engine.queries import variables_of
 from phasebdd.errors import LimitError
@@ -44,9 +44,9 @@ def enumerate_states(mission: Mission) -> Result:
     found: dict[int, float] = {}
     for variables, group in _by_variables_read(events, graph, roots).items():
         lifetimes = [_life(events, read) for read in events.by_life(variables).values()]
-        found.update(zip(group, _probabilities(Circuit(graph, group), lifetimes, len(group)), strict=True))
+        found.update(zip(group, _probabilities(BitLogic(graph, group), lifetimes, len(group)), strict=True))
     chance = {name: np.array([found[root]]) for name, root in zip(wanted, roots, strict=True)}
-    result = Measures(mission, events.system.numbers, events.system.outcomes, chance, chance).result()
+    result = ResultReader(mission, events.system.numbers, events.system.outcomes, chance, chance).result()
     plain: Result = map_numbers(lambda number: float(np.ravel(number)[0]), result)
     return replace(plain, method="enumeration", warnings=tuple(model_warnings(mission, structures)))
 
@@ -81,7 +81,7 @@ def _life(events: Events, variables: Sequence[int]) -> _Life:
     return _Life(variables, [math.fsum(fates[start:stop]) for start, stop in pairwise(bounds)])
 
 
-def _probabilities(circuit: Circuit, lifetimes: list[_Life], roots: int) -> list[float]:
+def _probabilities(circuit: BitLogic, lifetimes: list[_Life], roots: int) -> list[float]:
     """Some lives run through their states within one array of bits, and the others in a loop around it."""
     outer = sorted(lifetimes, key=lambda lifetime: len(lifetime.chances))
     weights, bits = _inner_states(outer)

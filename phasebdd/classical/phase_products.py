@@ -14,6 +14,7 @@ from phasebdd.classical.answers import mission_only
 from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.bdd.traversal import probabilities
 from phasebdd.engine.compiler import compile_diagram
+from phasebdd.engine.graph import negation
 from phasebdd.engine.queries import RISES, trends, variables_of
 from phasebdd.errors import ModelError
 from phasebdd.model.mission import Mission
@@ -44,7 +45,7 @@ def rho_cancelled(mission: Mission) -> Result:
     for partition in phase_cuts(graph, stages.holds, followers(stages.stages), stages.renewed):
         changed = [part.after for part in partition.parts if part.after != part.before]
         parts.append([part.holds for part in partition.parts if part.after == part.before])
-        parts[-1] += [fails ^ 1 for fails in partition.families.covering(changed, graph)]
+        parts[-1] += [negation(fails) for fails in partition.families.covering(changed, graph)]
     return mission_only(mission, "rho-cancelled", *_product(stages, parts, stages.hazards_so_far), "upper")
 
 
@@ -78,7 +79,7 @@ def _coherent_stages(mission: Mission, method: str) -> Stages:
 
 
 def _refuse_shared_lives(stages: Stages) -> None:
-    """The proof needs each stretch of a life to count in one phase only."""
+    """The proof needs each interval of a life to count in one phase only."""
     paths: list[int] = []
     last_reader: dict[int, int] = {}
     for place, (stage, holds) in enumerate(zip(stages.stages, stages.holds, strict=True)):

@@ -7,6 +7,9 @@ from collections.abc import Iterable, Sequence
 
 from phasebdd.engine.graph import AND, FALSE, PIVOT, TRUE, VARIABLE, XOR, Graph
 
+_Gate = tuple[int, int, int, int, int, tuple[int, ...]]
+_MOST_CHANGES_KEPT = 20_000
+
 
 def bits(literals: Iterable[int]) -> int:
     return sum(1 << literal for literal in set(literals))
@@ -34,11 +37,11 @@ def threshold_gate(graph: Graph, kind: int, operands: Sequence[int], argument: i
     return odd
 
 
-class Evaluator:
+class StateLogic:
     """For a graph whose gates are all threshold gates."""
 
     def __init__(self, graph: Graph) -> None:
-        self._gates = []
+        self._gates: list[_Gate] = []
         self._inputs = []
         for node in range(1, len(graph)):
             kind, operands = graph.kinds[node], graph.operands[node]
@@ -49,17 +52,36 @@ class Evaluator:
                 self._gates.append((1 << 2 * node, *masks, minimum, len(operands) - minimum + 1, again))
                 self._inputs.append((3 << 2 * node, masks[0] | masks[1]))
         self._inputs.reverse()
+        self._above: dict[int, tuple[int, list[_Gate]]] = {}
+        self._last = 0, 0
         self._plain = ((1 << 2 * len(graph)) - 1) // 3
 
     def values(self, state: int) -> int:
         """Every literal that is true in a state which gives each variable a value."""
-        true = state | 1 << TRUE
-        for bit, operands, _, minimum, _, again in self._gates:
+        # One state mostly differs little from the last, so only the gates above the change are evaluated.
+        before, true = self._last
+        kept, gates = self._gates_above(before ^ state) if true else (0, self._gates)
+        true = true & kept | state | 1 << TRUE
+        for bit, operands, _, minimum, _, again in gates:
             count = (true & operands).bit_count()
             if again:
                 count += sum(true >> literal & 1 for literal in again)
             true |= bit if count >= minimum else bit << 1
+        self._last = state, true
         return true
+
+    def _gates_above(self, changed: int) -> tuple[int, list[_Gate]]:
+        """The literals that these cannot affect, and the gates that they can."""
+        if changed not in self._above:
+            if len(self._above) > _MOST_CHANGES_KEPT:
+                self._above.clear()
+            affected, gates = changed, []
+            for gate in self._gates:
+                if gate[1] & affected:
+                    affected |= 3 * gate[0]
+                    gates.append(gate)
+            self._above[changed] = ~affected, gates
+        return self._above[changed]
 
     def implied(self, known: int) -> int:
         """The literals that are true whatever the variables that are not `known` do."""

@@ -33,7 +33,7 @@ class Wait:
 
 
 @dataclass(frozen=True, eq=False)
-class Jump:
+class Instant:
     """Something happens in no time, such as a phase's start or a test. Staying is an edge like any other."""
 
     edges: Edges
@@ -70,7 +70,7 @@ class Walk:
 
     states: int
     observations: Sequence[Observation]
-    leg: Callable[[int], Iterable[Wait | Jump]]
+    leg: Callable[[int], Iterable[Wait | Instant]]
     """What happens between an observation's previous one and it."""
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from phasebdd.disjoint_sets import DisjointSets
 from phasebdd.limits import checkpoint
 from phasebdd.markov.uniformisation import ChainTooLargeError, Edges, States, Weights, advance
-from phasebdd.markov.walks import CONSTANT_RATE, Jump, Mask, Observation, Wait, Walk
+from phasebdd.markov.walks import CONSTANT_RATE, Instant, Mask, Observation, Wait, Walk
 
 MOST_PARTICLES = 60_000_000
 """Made in all, for one variant."""
@@ -87,7 +87,7 @@ class WornWalk:
     def _pick(self, table: np.ndarray) -> np.ndarray:
         return np.asarray(table[..., self._column if table.shape[-1] > 1 else 0])
 
-    def _jump(self, particles: Particles, jump: Jump) -> Particles:
+    def _jump(self, particles: Particles, jump: Instant) -> Particles:
         chosen = np.isin(jump.edges.sources, particles.states)
         states, matrix = _matrix(particles.states, jump.edges, self._pick(jump.probabilities), chosen)
         ages = particles.ages.copy()

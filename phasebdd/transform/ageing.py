@@ -1,4 +1,4 @@
-"""The cumulative hazard that a component meets in each stretch of its life."""
+"""The cumulative hazard that a component meets in each interval of its life."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from phasebdd.transform.timeline import Clock, Partition, Timeline
 class Ageing:
     """A timeline with numbers put in. Tables have a column for each variant in each of the given slides.
 
-    Hazards are added up, never taken from one another, so a short stretch late in life keeps its digits.
+    Hazards are added up, never taken from one another, so a short interval late in life keeps its digits.
     """
 
     @np.errstate(over="ignore", invalid="ignore")
@@ -57,7 +57,7 @@ class Ageing:
 
     @np.errstate(over="ignore", invalid="ignore")
     def hazards(self, component: str, partition: Partition, renewals: frozenset[str]) -> Table:
-        """For each stretch, -ln of the chance of surviving it, given that the component reached it.
+        """For each interval, -ln of the chance of surviving it, given that the component reached it.
 
         A hazard that overflows is a certain failure, unless it is then multiplied by 0, which is refused.
         """
@@ -85,10 +85,10 @@ class Ageing:
         return spans
 
     def _changing_hazards(self, law: Law, partition: Partition, renewals: frozenset[str]) -> Table:
-        gains = self._exposure * self._by_moment(law, lambda during: during.duty)
+        gains = self._exposure * self._by_check(law, lambda during: during.duty)
         counted = self._counted(partition)
         gained = gains[partition.check_times] * counted
-        met = gained * self._by_moment(law, lambda during: during.rate)[partition.check_times]
+        met = gained * self._by_check(law, lambda during: during.rate)[partition.check_times]
         if law.wear_out is not None:
             if law.phases or renewals:
                 ages = self._ages(gains, renewals, self.spread(law.age))
@@ -113,7 +113,7 @@ class Ageing:
                     hazards[index] += self.spread(law.start)
         return hazards
 
-    def _by_moment(self, law: Law, pick: Callable[[PhaseLaw], Number]) -> Table:
+    def _by_check(self, law: Law, pick: Callable[[PhaseLaw], Number]) -> Table:
         table = np.empty_like(self._exposure)
         table[:] = self.spread(pick(law.usual))
         for name, during in law.phases.items():
@@ -129,7 +129,7 @@ class Ageing:
         return shocks
 
     def _counted(self, partition: Partition) -> Number:
-        """The share of each moment's time that its stretch covers: all, unless another branch cut it."""
+        """The share of each check's time that its interval covers: all, unless another branch cut it."""
         if all(interval.since is None for interval in partition.intervals):
             return 1.0
         counted = np.ones((len(partition.check_times), self.columns))
@@ -152,7 +152,7 @@ class Ageing:
         return self._ages(self._exposure, frozenset(), 0.0)
 
     def _ages(self, gains: Table, renewals: frozenset[str], first: Number) -> Table:
-        """The age at which each moment's time starts."""
+        """The age at which each check's time starts."""
         ages = np.zeros_like(gains)
         if self.timeline.check_times[0].phase.name not in renewals:
             ages[0] = first

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from phasebdd.engine.graph import TRUE, VARIABLE
+from phasebdd.engine.graph import TRUE, VARIABLE, node_of
 from phasebdd.engine.queries import RISES, conjuncts_of, trends
 from phasebdd.transform.structure_functions import StructureFunctions
 
 
 def keep_decisive(functions: StructureFunctions, required: Collection[int]) -> StructureFunctions:
-    """Readings whose checks all pass exactly when those of the `required` moments did.
+    """Functions whose checks all pass exactly when those of the `required` checks did.
 
     A coherent conjunct that holds at a later check held at every earlier one, unless a renewal mended it.
-    `required` holds every moment before each of its moments.
+    `required` holds every check before each of its checks.
     """
     graph, check_times = functions.graph, functions.timeline.check_times
     nodes = graph.cone(functions.checks)
@@ -24,7 +24,7 @@ def keep_decisive(functions: StructureFunctions, required: Collection[int]) -> S
         if graph.kinds[node] == VARIABLE:
             mends = functions.outputs[graph.arguments[node]].recovers
         else:
-            mends = any(literal >> 1 in renewed for literal in graph.operands[node])
+            mends = any(node_of(literal) in renewed for literal in graph.operands[node])
         if mends:
             renewed.add(node)
 
@@ -37,7 +37,7 @@ def keep_decisive(functions: StructureFunctions, required: Collection[int]) -> S
         ]
         checks[check_time] = graph.all_of(decisive)
         later.update(
-            literal for literal in decisive if trend(literal) & RISES and literal >> 1 not in renewed
+            literal for literal in decisive if trend(literal) & RISES and node_of(literal) not in renewed
         )
         beside = asked_later.setdefault(check_times[check_time].before, later)
         if beside is not later:

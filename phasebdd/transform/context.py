@@ -19,7 +19,7 @@ from phasebdd.transform.unrolling import Unrolled
 
 # In time order a diagram remembers which lives are left, so it is worth a try only when they are few.
 _MOST_LIVES_FOR_TIME_ORDER = 24
-_LEAST_STRETCHES_FOR_TIME_ORDER = 8
+_LEAST_INTERVALS_FOR_TIME_ORDER = 8
 
 
 class BuildContext:
@@ -59,7 +59,7 @@ class BuildContext:
         lengths = [len(chain.variables) for chain in unrolled.sources]
         lasting = sum(length > 1 for length in lengths)
         in_time = (
-            0 < lasting <= _MOST_LIVES_FOR_TIME_ORDER and max(lengths) >= _LEAST_STRETCHES_FOR_TIME_ORDER
+            0 < lasting <= _MOST_LIVES_FOR_TIME_ORDER and max(lengths) >= _LEAST_INTERVALS_FOR_TIME_ORDER
         )
         orders = [unrolled.latest_first()] if in_time else []
         one_check = len(self._timeline.check_times) == 1

@@ -21,7 +21,7 @@ from phasebdd.transform.structures import Structures
 
 @dataclass(frozen=True)
 class PseudoComponent:
-    """That `component` survives one stretch, given that it survived the stretch `previous`.
+    """That `component` survives one interval, given that it survived the interval `previous`.
 
     For the kind "common", `component` names a common cause; for "retention", a `degraded_by` factor.
     """
@@ -29,9 +29,9 @@ class PseudoComponent:
     component: str
     kind: Literal["whole", "own", "common", "retention"]
     phases: tuple[str, ...]
-    """The phases that the stretch covers, in whole or in part."""
+    """The phases that the interval covers, in whole or in part."""
     check_time: int
-    """The check that ends it, as an index into the timeline's moments."""
+    """The check that ends it, as an index into the timeline's checks."""
     previous: int | None
 
 

@@ -41,7 +41,7 @@ class Outcomes:
         self.also_read = at_end[2 * len(scored) :]
         """That each of the structures' `also_read` conditions is true at the mission's end."""
         self.checks = checks
-        """For each moment, that its structure holds."""
+        """For each check, that its structure holds."""
         self.holds: dict[str, int] = {}
         """That the phase passes its own checks."""
         self.success: dict[str, int] = {}

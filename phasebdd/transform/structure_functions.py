@@ -1,4 +1,4 @@
-"""What each moment of a mission reads, as Boolean functions of independent lives."""
+"""What each check of a mission reads, as Boolean functions of independent lives."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class StructureFunctions:
     graph: Graph
     outputs: Sequence[Output]
     checks: Sequence[int]
-    """For each moment, the structure that must hold."""
+    """For each check, the structure that must hold."""
     at_end: Sequence[int] = ()
     """For each alternative structure: whether it holds, then whether it retains its value. Then the
     conditions that are `also_read`.
@@ -50,7 +50,7 @@ class StructureFunctions:
         return output
 
     def rebuilt(self, graph: Graph, outputs: Sequence[Output], roots: Sequence[int]) -> StructureFunctions:
-        """The same readings in another graph, with `roots` in the place of these."""
+        """The same functions in another graph, with `roots` in the place of these."""
         count = len(self.checks)
         return replace(self, graph=graph, outputs=outputs, checks=roots[:count], at_end=roots[count:])
 

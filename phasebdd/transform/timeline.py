@@ -1,4 +1,4 @@
-"""The moments at which a mission is checked, and the stretches into which they cut a life."""
+"""The checks at which a mission is checked, and the intervals into which they cut a life."""
 
 from __future__ import annotations
 
@@ -39,17 +39,17 @@ class CheckTime:
 
     @property
     def opens(self) -> bool:
-        """Whether the phase's renewals and shocks fall in this moment's time."""
+        """Whether the phase's renewals and shocks fall in this check's time."""
         return self.step == 0
 
 
 @dataclass(frozen=True, slots=True)
 class Interval:
-    """The part of a life that one pseudo-component stands for: the time of `moments`, up to the last."""
+    """The part of a life that one pseudo-component stands for: the time of `check_times`, up to the last."""
 
     check_times: tuple[int, ...]
     previous: int | None
-    """The stretch that must be survived first; None at the mission's start and after a renewal."""
+    """The interval that must be survived first; None at the mission's start and after a renewal."""
     since: int | None = None
     """A check on another branch: only the time after it on the clock counts."""
 
@@ -72,11 +72,11 @@ class Partition:
 
     @cached_property
     def offsets(self) -> Indices:
-        """Where each stretch starts in `moments`."""
+        """Where each interval starts in `check_times`."""
         return np.array([0, *accumulate(len(s.check_times) for s in self.intervals[:-1])], dtype=np.intp)
 
     def before(self, hazards: Table) -> Table:
-        """From the hazard met in each stretch, the hazard met before it."""
+        """From the hazard met in each interval, the hazard met before it."""
         earlier = np.zeros_like(hazards)
         if all(interval.previous == index for index, interval in enumerate(self.intervals[1:])):
             np.cumsum(hazards[:-1], axis=0, out=earlier[1:])
@@ -89,7 +89,7 @@ class Partition:
 
 @dataclass(frozen=True)
 class Clock:
-    """The time of each moment in each variant, and what rounding took from it.
+    """The time of each check in each variant, and what rounding took from it.
 
     The two together keep the digits of a few seconds between checks that come years into a mission.
     """
@@ -98,13 +98,13 @@ class Clock:
     remainders: Table
 
     def between(self, earlier: Sequence[int], later: Sequence[int]) -> Table:
-        """The time from each of some moments to each of others; negative if they come the other way round."""
+        """The time from each of some checks to each of others; negative if they come the other way round."""
         start, end = list(earlier), list(later)
         return (self.times[end] - self.times[start]) + (self.remainders[end] - self.remainders[start])
 
 
 class Timeline:
-    """A tree of moments, each after the one before it. An abort forks off at the check that starts it.
+    """A tree of checks, each after the one before it. An abort forks off at the check that starts it.
 
     The steps of a `monotone` phase, whose structure is coherent, need not all be there. Without an abort
     only its last check matters. With one, every step but the first has the same logic ("held a step ago,
@@ -123,9 +123,9 @@ class Timeline:
         self.mission = mission
         self.check_times: list[CheckTime] = []
         self.checks: dict[str, list[int]] = {}
-        """The moments of each of the mission's own phases."""
+        """The checks of each of the mission's own phases."""
         self.escapes: dict[int, list[int]] = {}
-        """For a check that starts an abort, the abort's moments."""
+        """For a check that starts an abort, the abort's checks."""
         self._shares = {
             phase.name: _shares(phase, checks or {}, phase.name in monotone)
             for _, phase in mission.every_phase()
@@ -146,7 +146,7 @@ class Timeline:
         return next(reversed(self.checks.values()))[-1]
 
     def partition(self, reads: tuple[int, ...], renewals: frozenset[str] = frozenset()) -> Partition:
-        """A life that these moments, in rising order, read, and that the named phases renew."""
+        """A life that these checks, in rising order, read, and that the named phases renew."""
         if (reads, renewals) not in self._partitions:
             self._partitions[reads, renewals] = self._cut(reads, renewals)
         return self._partitions[reads, renewals]
@@ -170,7 +170,7 @@ class Timeline:
         return np.asarray((self.clock(numbers).between(earlier, later) >= 0).all(axis=0))
 
     def path_to(self, check_time: int | None) -> list[int]:
-        """The moment and all before it, latest first."""
+        """The check and all before it, latest first."""
         path = []
         while check_time is not None:
             path.append(check_time)
@@ -228,7 +228,7 @@ class Timeline:
         return Partition(tuple(intervals))
 
     def _back_from(self, end: int, places: Mapping[int, int], renewals: frozenset[str]) -> Interval:
-        """The stretch that ends at a moment, and starts at one of `places`, a renewal or the start."""
+        """The interval that ends at a check, and starts at one of `places`, a renewal or the start."""
         checkpoint()
         check_times = [end]
         while True:

@@ -80,10 +80,10 @@ def test_example_1_2_is_a_product_of_four_terms():
     assert found.terms == {}
 
 
-def test_pseudo_components_show_their_stretches_and_both_reliabilities():
+def test_pseudo_components_show_their_intervals_and_both_reliabilities():
     phases = [Phase("p1", 1, "a"), Phase("p2", 2), Phase("p3", 4, "a"), Phase("p4", 8, "a", renews=["a"])]
     parts = formula(Mission(components={"a": Component(rate=0.1)}, phases=phases)).pseudo_components
-    assert [part.span.stretch(str) for part in parts] == [
+    assert [part.span.interval(str) for part in parts] == [
         "from the start to the end of p1",
         "after p1 to the end of p3",
         "from its renewal in p4 to the end of p4",

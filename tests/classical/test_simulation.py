@@ -10,7 +10,7 @@ from scipy.stats import binom
 
 import phasebdd
 from phasebdd.classical.simulation import estimates as simulation
-from phasebdd.classical.simulation.bits import Circuit, pack, unpack
+from phasebdd.classical.simulation.bits import BitLogic, pack, unpack
 from phasebdd.classical.simulation.estimates import binomial_interval, simulate
 from phasebdd.engine.graph import Graph
 from tests.oracle import enumerate_mission
@@ -103,7 +103,7 @@ def test_votes_on_every_state(size):
     states = np.array(list(product((False, True), repeat=size))).T
     graph = Graph()
     variables = [graph.variable() for _ in range(size)]
-    circuit = Circuit(graph, [graph.at_least(minimum, variables) for minimum in range(size + 2)])
+    circuit = BitLogic(graph, [graph.at_least(minimum, variables) for minimum in range(size + 2)])
     for minimum, bits in enumerate(
         circuit.evaluate(lambda number: pack(states[number].copy()), 2**size // 64)
     ):

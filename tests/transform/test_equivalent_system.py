@@ -18,7 +18,7 @@ def test_only_the_checks_that_read_a_component_cut_its_life():
     assert [system.hazards()[index, 0] for index, _ in of_b] == pytest.approx([0.2, 0.3])
 
 
-def test_a_short_stretch_late_in_a_weibull_life_keeps_its_digits():
+def test_a_short_interval_late_in_a_weibull_life_keeps_its_digits():
     document = {
         "components": {"a": {"weibull": {"shape": 2, "scale": 1e4}}},
         "phases": [

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from phasebdd.analysis.cutsets.series_parts import series_parts
 from phasebdd.engine.compiler import compile_diagram
-from phasebdd.engine.graph import FALSE, TRUE, VOTE, Graph
+from phasebdd.engine.graph import FALSE, TRUE, VOTE, Graph, is_negated, negation, node_of
 from phasebdd.engine.queries import RISES, trends
 from phasebdd.engine.zbdd.families import Families
 from phasebdd.engine.zbdd.solutions import minimal_solutions, monotone_roots
@@ -54,12 +54,16 @@ def phase_cuts(
     wanted = []
     for own, later in zip(parts, _later_demands(graph, parts, followers, renewed), strict=True):
         wanted.append([(part, _uncancelled(graph, part, later.get(key, {}))) for key, part in own.items()])
-    roots = list(dict.fromkeys(root for pairs in wanted for part, left in pairs for root in (part ^ 1, left)))
+    roots = list(
+        dict.fromkeys(root for pairs in wanted for part, left in pairs for root in (negation(part), left))
+    )
     families, solved = minimal_solutions(compile_diagram(graph, roots, keep_groups=True), convex=True)
     family = dict(zip(roots, solved, strict=True))
     return [
         tangled.get(place)
-        or PhaseCuts(True, families, [Part(part, family[part ^ 1], family[left]) for part, left in pairs])
+        or PhaseCuts(
+            True, families, [Part(part, family[negation(part)], family[left]) for part, left in pairs]
+        )
         for place, pairs in enumerate(wanted)
     ]
 
@@ -71,7 +75,7 @@ def _incoherent_cuts(graph: Graph, holds: Sequence[int]) -> tuple[dict[int, Phas
     folded = list(holds)
     if not doubtful:
         return {}, folded
-    diagram = compile_diagram(graph, [holds[place] ^ 1 for place in doubtful], keep_groups=True)
+    diagram = compile_diagram(graph, [negation(holds[place]) for place in doubtful], keep_groups=True)
     monotone = monotone_roots(diagram)
     families, solved = minimal_solutions(diagram, convex=all(monotone))
     tangled = {}
@@ -79,7 +83,7 @@ def _incoherent_cuts(graph: Graph, holds: Sequence[int]) -> tuple[dict[int, Phas
         if not is_monotone:
             tangled[place] = PhaseCuts(False, families, [Part(holds[place], family, family)])
         elif root <= TRUE:
-            folded[place] = int(root) ^ 1
+            folded[place] = negation(int(root))
     return tangled, folded
 
 
@@ -122,13 +126,13 @@ def _from_start(graph: Graph, own: dict[int, int], later: Demands, renewed: Coll
 def _uncancelled(graph: Graph, part: int, later: Collection[int]) -> int:
     if any(_implies(graph, other, part) for other in later):
         return FALSE
-    return graph.all_of((part ^ 1, graph.all_of(later)))
+    return graph.all_of((negation(part), graph.all_of(later)))
 
 
 def _implies(graph: Graph, first: int, second: int) -> bool:
     """True only where it is plain: for equals, and for a vote that asks more of the same voters."""
-    one, other = first >> 1, second >> 1
-    if first == second or (first ^ second) & 1 or not graph.kinds[one] == graph.kinds[other] == VOTE:
+    one, other = node_of(first), node_of(second)
+    if first == second or is_negated(first ^ second) or not graph.kinds[one] == graph.kinds[other] == VOTE:
         return first == second
-    asks_more = (graph.arguments[one] > graph.arguments[other]) != bool(first & 1)
+    asks_more = (graph.arguments[one] > graph.arguments[other]) != bool(is_negated(first))
     return asks_more and sorted(graph.operands[one]) == sorted(graph.operands[other])

@@ -25,7 +25,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Span:
+class FailureWindow:
     """A pseudo-component: the life of `component` after one check and up to another.
 
     `after` is None for the span that starts the mission, or starts with the renewal in the phase `renewed`.
@@ -53,7 +53,7 @@ class Span:
             return f"{failure} (after {self.after.spelt(str)})"
         return failure if self.renewed is None else f"{failure} (new in {self.renewed})"
 
-    def stretch(self, name: Callable[[str], str]) -> str:
+    def interval(self, name: Callable[[str], str]) -> str:
         """When it fails, in words."""
         if self.after is not None:
             start = f"after {self.after.spelt(name)}"
@@ -90,7 +90,7 @@ def checked_system(mission: Mission) -> tuple[EquivalentSystem, Array]:
     return system, system.hazards()[:, 0]
 
 
-def spans(system: EquivalentSystem) -> dict[int, Span]:
+def spans(system: EquivalentSystem) -> dict[int, FailureWindow]:
     """By variable, what each pseudo-component of a component or a common cause stands for."""
     timeline, parts = system.timeline, system.pseudo_components
     checks = [Check(m.phase.name, m.step + 1 if m.phase.steps > 1 else None) for m in timeline.check_times]
@@ -105,7 +105,7 @@ def spans(system: EquivalentSystem) -> dict[int, Span]:
             is_new = after is None and part.kind == "whole" and part.component in renews[part.phases[0]]
             renewed = part.phases[0] if is_new else None
             by = checks[part.check_time]
-            found[variable] = Span(
+            found[variable] = FailureWindow(
                 part.component, part.kind, by, after, renewed, abort_at.get(part.check_time)
             )
     return found

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from phasebdd.analysis.cutsets.cancellation import PhaseCuts, phase_cuts
-from phasebdd.analysis.cutsets.checked_system import Span, checked_system, spans
+from phasebdd.analysis.cutsets.checked_system import FailureWindow, checked_system, spans
 from phasebdd.analysis.cutsets.listing import Leaders, Odds, Selection
 from phasebdd.analysis.cutsets.stages import Stage, Stages, followers
 from phasebdd.analysis.results.warnings import ABORT_WAITS, model_warnings
@@ -82,7 +82,7 @@ class MissionCutSets:
 
     count: int
     count_by_order: Mapping[int, int] | None
-    cut_sets: tuple[tuple[Span, ...], ...]
+    cut_sets: tuple[tuple[FailureWindow, ...], ...]
     probabilities: tuple[float, ...]
 
     @property

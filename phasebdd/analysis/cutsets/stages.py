@@ -32,7 +32,7 @@ class Stage:
 class Stages:
     """The phases in running order, and how each life wears in each. Tables are (lives, stages).
 
-    The lives are those of `readings`, where a common cause is a life of its own. An abort's phases are
+    The lives are those of `functions`, where a common cause is a life of its own. An abort's phases are
     there only on request, as they are when the abort is last within reach.
     """
 

@@ -26,7 +26,8 @@ class ScenarioPlan:
     def __init__(self, mission: Mission, numbers: Numbers, kernel: str | None) -> None:
         self._mission = mission
         self._parts: dict[tuple[str, str] | None, tuple[Sequences, Plan]] = {}
-        for configuration, own in [*numbers.aligned.items()] or [(None, numbers)]:
+        for configuration in numbers.aligned or [None]:
+            own = _own(numbers, configuration)
             changed = (
                 mission.alignments[configuration[0]][configuration[1]].house_events if configuration else {}
             )

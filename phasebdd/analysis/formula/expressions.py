@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from phasebdd.analysis.cutsets.checked_system import Span, checked_system, spans
+from phasebdd.analysis.cutsets.checked_system import FailureWindow, checked_system, spans
 from phasebdd.analysis.formula.terms import Sum, Symbol, Terms, spell
 from phasebdd.analysis.formula.writing import as_latex, as_python
 from phasebdd.analysis.results.warnings import model_warnings
@@ -28,15 +28,15 @@ _LONGEST_STEM = 32
 
 @dataclass(frozen=True)
 class PseudoComponent:
-    """The `number`-th stretch of the component whose name, in plain letters, is `stem`.
+    """The `number`-th interval of the component whose name, in plain letters, is `stem`.
 
-    The conditional chances are for a component that reaches the stretch, and the unconditional ones for
-    its whole life up to the stretch's end.
+    The conditional chances are for a component that reaches the interval, and the unconditional ones for
+    its whole life up to the interval's end.
     """
 
     stem: str
     number: int
-    span: Span
+    span: FailureWindow
     conditional_reliability: float
     conditional_unreliability: float
     unconditional_reliability: float

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Literal, NamedTuple, TypeAlias
 
 from phasebdd.engine.bdd.diagram import Diagram
-from phasebdd.engine.graph import FALSE, TRUE
+from phasebdd.engine.graph import FALSE, TRUE, is_negated, negation, node_of
 from phasebdd.limits import checkpoint
 
 _MOST_SYMBOLS_IN_PLACE = 12
@@ -46,8 +46,8 @@ class Terms:
         nodes = list(zip(diagram.test.tolist(), diagram.high.tolist(), diagram.low.tolist(), strict=True))
 
         def branches(literal: int) -> list[tuple[int, int]]:
-            (test, high, low), sign = nodes[(literal - first) >> 1], literal & 1
-            sides = ((test, high ^ sign), (test ^ 1, low ^ sign))
+            (test, high, low), sign = nodes[node_of(literal - first)], is_negated(literal)
+            sides = ((test, high ^ sign), (negation(test), low ^ sign))
             return sorted(side for side in sides if side[1] != FALSE)
 
         uses = Counter(diagram.roots.tolist())
@@ -59,7 +59,7 @@ class Terms:
         for literal in sorted(uses.keys() - written.keys()):
             checkpoint()
             if literal < first:
-                written[literal] = _only(Symbol("Q" if literal & 1 else "R", (literal >> 1) - 1))
+                written[literal] = _only(Symbol("Q" if is_negated(literal) else "R", (node_of(literal)) - 1))
             else:
                 term = self._node([(written[test], written[rest]) for test, rest in branches(literal)])
                 written[literal] = self._within(1, term) if uses[literal] > 1 else term

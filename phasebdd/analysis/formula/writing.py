@@ -50,11 +50,11 @@ _LATEX = r"""\documentclass{article}
 \section*{%(title)s}
 %(equations)s
 \section*{Pseudo-components}
-$R$ is the chance of surviving the stretch, given that it is reached, and $Q = 1 - R$.
+$R$ is the chance of surviving the interval, given that it is reached, and $Q = 1 - R$.
 
 \footnotesize
 \begin{longtable}{P{2.4cm}P{2.4cm}P{4.2cm}P{1.8cm}P{2.4cm}P{1.8cm}}
-Symbol & Component & Stretch & $R$ & $Q$ & Unconditional \\ \hline
+Symbol & Component & Interval & $R$ & $Q$ & Unconditional \\ \hline
 \endhead
 %(rows)s
 \end{longtable}
@@ -81,7 +81,7 @@ def as_python(
 
     rows = (
         f'    "{part.symbol}": ({part.conditional_reliability!r}, {part.conditional_unreliability!r}),'
-        f"  # {part.span.subject(ascii)}, {part.span.stretch(ascii)};"
+        f"  # {part.span.subject(ascii)}, {part.span.interval(ascii)};"
         f" unconditional {part.unconditional_reliability!r}"
         for part in parts.values()
     )
@@ -116,7 +116,7 @@ def as_latex(
     rows = []
     for variable, part in parts.items():
         figures = part.conditional_reliability, part.conditional_unreliability, part.unconditional_reliability
-        cells = f"${name(Symbol('R', variable))}$", part.span.subject(_typed), part.span.stretch(_typed)
+        cells = f"${name(Symbol('R', variable))}$", part.span.subject(_typed), part.span.interval(_typed)
         rows.append(" & ".join((*cells, *(f"${_number(figure)}$" for figure in figures))) + r" \\")
     heading = _typed(title) if title else "Expressions"
     return _LATEX % {"title": heading, "equations": "\n".join(equations), "rows": "\n".join(rows)}

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from phasebdd.analysis.importance.sweeps import Effect, System, unroll_for
-from phasebdd.analysis.importance.targets import Target, best_value
+from phasebdd.analysis.importance.targets import Loss, best_value
 from phasebdd.engine.graph import VOTE
 from phasebdd.engine.queries import uses_of
 from phasebdd.errors import ModelError
@@ -60,7 +60,7 @@ def alike_classes(structures: Structures, numbers: Numbers) -> list[list[str]] |
 class Evaluations:
     """The loss with things forced, each from a plan of its own."""
 
-    def __init__(self, mission: Mission, numbers: Numbers, target: Target, kernel: str | None) -> None:
+    def __init__(self, mission: Mission, numbers: Numbers, target: Loss, kernel: str | None) -> None:
         self._mission, self._numbers, self._target, self._kernel = mission, numbers, target, kernel
         self.resolution, self.is_exact = _RESOLUTION, True
         self.loss = self._loss(Structures(mission, also_read=target.also_read), numbers)
@@ -118,7 +118,7 @@ class Evaluations:
 
 
 def dependent_effects(
-    structures: Structures, numbers: Numbers, target: Target, kernel: str | None
+    structures: Structures, numbers: Numbers, target: Loss, kernel: str | None
 ) -> tuple[float, dict[str, Effect], dict[str, Effect]]:
     """One sweep serves the components that are lives of their own. Each of the others is forced in turn."""
     mission = structures.mission
@@ -140,7 +140,7 @@ def dependent_effects(
 
 
 def effects_by_class(
-    mission: Mission, numbers: Numbers, target: Target, classes: Sequence[Sequence[str]], kernel: str | None
+    mission: Mission, numbers: Numbers, target: Loss, classes: Sequence[Sequence[str]], kernel: str | None
 ) -> tuple[float, dict[str, Effect], dict[str, Effect]]:
     """The loss; each component's effect, from two evaluations for its whole class; each common cause's."""
     evaluations = Evaluations(mission, numbers, target, kernel)

@@ -15,8 +15,8 @@ from phasebdd.analysis.importance.by_evaluation import (
     dependent_effects,
     effects_by_class,
 )
-from phasebdd.analysis.importance.sweeps import Effect, System, lever_effects
-from phasebdd.analysis.importance.targets import Target, find_target
+from phasebdd.analysis.importance.sweeps import Effect, System, forced_effects
+from phasebdd.analysis.importance.targets import Loss, find_target
 from phasebdd.analysis.results.warnings import ABORT_WAITS, model_warnings
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.limits import limited
@@ -143,12 +143,12 @@ def subsystem_importance(mission: Mission, names: Sequence[str], of: str = "unre
         )
 
 
-def _is_cold(mission: Mission, target: Target) -> bool:
+def _is_cold(mission: Mission, target: Loss) -> bool:
     return target.kind == "effectiveness" and getattr(mission.effectiveness, "standby", None) == "cold"
 
 
 def _rank_components(
-    structures: Structures, numbers: Numbers, target: Target, kernel: str | None
+    structures: Structures, numbers: Numbers, target: Loss, kernel: str | None
 ) -> Importance:
     mission = structures.mission
     if _is_cold(mission, target):
@@ -162,7 +162,7 @@ def _rank_components(
     system = System(structures, numbers, target, kernel)
     effects = {name: system.effect("whole", name) for name in mission.components}
     members = [member for group in mission.common_causes.values() for member in group.members]
-    effects.update(lever_effects(mission, numbers, target, members, system, kernel))
+    effects.update(forced_effects(mission, numbers, target, members, system, kernel))
     for name, group in mission.common_causes.items():
         for member, involved in system.with_common_cause_spared(name, group.members).items():
             effects[member] = replace(effects[member], involved=involved)
@@ -171,7 +171,7 @@ def _rank_components(
 
 
 def _rank_subsystems(
-    structures: Structures, numbers: Numbers, target: Target, kernel: str | None, names: Sequence[str] = ()
+    structures: Structures, numbers: Numbers, target: Loss, kernel: str | None, names: Sequence[str] = ()
 ) -> Importance:
     mission = structures.mission
     names = names or [
@@ -188,17 +188,17 @@ def _rank_subsystems(
         evaluations = Evaluations(mission, numbers, target, kernel)
         return _ranked(target, evaluations.loss, evaluations.of_subsystems(names))
     system = System(structures, numbers, target, kernel)
-    return _ranked(target, system.loss, lever_effects(mission, numbers, target, names, system, kernel))
+    return _ranked(target, system.loss, forced_effects(mission, numbers, target, names, system, kernel))
 
 
 def _ranked(
-    target: Target, loss: float, effects: Mapping[str, Effect], causes: Mapping[str, Effect] | None = None
+    target: Loss, loss: float, effects: Mapping[str, Effect], causes: Mapping[str, Effect] | None = None
 ) -> Importance:
     items, common = (_ranking(target, loss, part) for part in (effects, causes or {}))
     return Importance(target.path, "component", loss, items, common)
 
 
-def _ranking(target: Target, loss: float, effects: Mapping[str, Effect]) -> dict[str, Measures]:
+def _ranking(target: Loss, loss: float, effects: Mapping[str, Effect]) -> dict[str, Measures]:
     measures = {name: _measures(loss, effect, target) for name, effect in effects.items()}
 
     def rank(name: str) -> list[float]:
@@ -209,7 +209,7 @@ def _ranking(target: Target, loss: float, effects: Mapping[str, Effect]) -> dict
     return {name: measures[name] for name in sorted(measures, key=rank)}
 
 
-def _measures(loss: float, effect: Effect, target: Target) -> Measures:
+def _measures(loss: float, effect: Effect, target: Loss) -> Measures:
     if_perfect = effect.if_perfect if effect.excess else loss
     if_failed = effect.if_failed if effect.swing else if_perfect
     # An abort's forks and a weighted score have no one event "the loss, with the component failed".

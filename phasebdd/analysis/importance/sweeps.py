@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from phasebdd.analysis.importance.targets import Target
+from phasebdd.analysis.importance.targets import Loss
 from phasebdd.engine.bdd.conditioning import Conditioned
 from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.compiler import compile_circuit
@@ -22,8 +22,8 @@ from phasebdd.transform.sources import ComponentLifetime, ForcingVariable
 from phasebdd.transform.structures import Structures
 from phasebdd.transform.unrolling import Unrolled
 
-_FIRST_LEVERS_AT_ONCE = 8
-_NODES_FOR_A_LEVER = 50
+_FIRST_FORCINGS_AT_ONCE = 8
+_NODES_FOR_A_FORCING = 50
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Effect:
         return replace(self, involved=max(0.0, involved))
 
 
-def unroll_for(structures: Structures, numbers: Numbers, target: Target) -> tuple[Unrolled, Outcomes, Table]:
+def unroll_for(structures: Structures, numbers: Numbers, target: Loss) -> tuple[Unrolled, Outcomes, Table]:
     """The part of the equivalent system that a loss depends on, and its pseudo-components' hazards."""
     functions = lay_out(structures, numbers)
     unrolled, outcomes = unroll_outcomes(target.narrowed(functions))
@@ -53,7 +53,7 @@ def unroll_for(structures: Structures, numbers: Numbers, target: Target) -> tupl
 class System:
     """The diagram of one loss, swept once."""
 
-    def __init__(self, structures: Structures, numbers: Numbers, target: Target, kernel: str | None) -> None:
+    def __init__(self, structures: Structures, numbers: Numbers, target: Loss, kernel: str | None) -> None:
         unrolled, outcomes, self._hazards = unroll_for(structures, numbers, target)
         roots, weights = zip(*target.terms(outcomes, numbers), strict=True)
         self._weights = np.array(weights)
@@ -63,7 +63,7 @@ class System:
             kind = (
                 lifetime.share
                 if isinstance(lifetime, ComponentLifetime)
-                else "lever"
+                else "forcing"
                 if isinstance(lifetime, ForcingVariable)
                 else ""
             )
@@ -85,7 +85,7 @@ class System:
         return (kind, name) in self._places
 
     def effect(self, kind: str, name: str) -> Effect:
-        """Of a whole component, a member's own share, a common cause or a lever."""
+        """Of a whole component, a member's own share, a common cause or a forcing variable."""
         return self._effect(self._swept, (kind, name))
 
     def with_common_cause_spared(self, common_cause: str, members: Sequence[str]) -> dict[str, float]:
@@ -111,28 +111,28 @@ class System:
         return effect.with_hazard(float(self._hazards[self._bands[key]].sum()), swept.total)
 
 
-def lever_effects(
+def forced_effects(
     mission: Mission,
     numbers: Numbers,
-    target: Target,
+    target: Loss,
     names: Sequence[str],
     usual: System,
     kernel: str | None,
 ) -> dict[str, Effect]:
-    """The effects of names that are not one life, each forced through a lever.
+    """The effects of names that are not one life, each forced through a forcing variable.
 
-    Levers keep alive states that the real structure rules out, so the diagram takes as many at once as leave
-    it near its `usual` size.
+    Forcing variables keep alive states that the real structure rules out, so the diagram takes as many at
+    once as leave it near its `usual` size.
     """
     effects: dict[str, Effect] = {}
-    at_once = _FIRST_LEVERS_AT_ONCE
+    at_once = _FIRST_FORCINGS_AT_ONCE
     while len(effects) < len(names):
         report_progress(len(effects), len(names))
         forcible = names[len(effects) : len(effects) + at_once]
         system = System(
             Structures(mission, forcible=forcible, also_read=target.also_read), numbers, target, kernel
         )
-        effects.update((name, replace(system.effect("lever", name), involved=None)) for name in forcible)
-        growth = system.circuit.nodes / (usual.circuit.nodes + _NODES_FOR_A_LEVER * at_once)
+        effects.update((name, replace(system.effect("forcing", name), involved=None)) for name in forcible)
+        growth = system.circuit.nodes / (usual.circuit.nodes + _NODES_FOR_A_FORCING * at_once)
         at_once = 2 * at_once if growth < 2 else max(1, at_once // 2) if growth > 8 else at_once
     return effects

@@ -22,7 +22,7 @@ Kind = Literal["mission", "path", "failure", "criterion", "crew", "effectiveness
 
 
 @dataclass(frozen=True)
-class Target:
+class Loss:
     """`path` names the loss as `Result.figures` does. `name` is its phase or criterion."""
 
     path: str
@@ -37,7 +37,7 @@ class Target:
         return () if self.sequences is None else self.sequences.conditions
 
     def narrowed(self, functions: StructureFunctions) -> StructureFunctions:
-        """The readings without the checks that cannot change this loss."""
+        """The functions without the checks that cannot change this loss."""
         timeline = functions.timeline
         if self.kind not in ("effectiveness", "sequences"):
             functions = replace(functions, at_end=())
@@ -84,23 +84,23 @@ def _shortfall(outcomes: Outcomes, numbers: Numbers) -> list[tuple[int, float]]:
     return [*terms, (negation(outcomes.graph.any_of(retained.values())), best)]
 
 
-def find_target(mission: Mission, of: str) -> Target:
+def find_target(mission: Mission, of: str) -> Loss:
     """The loss that a result path, or the bare name of an objective, criterion or phase, stands for."""
     if mission.has_scenarios:
         sequences = Sequences(mission)
         figure, paths = sequences.chosen(of, resolve(mission))
-        return Target(figure, "sequences", sequences=sequences, weights=dict(paths))
-    targets = [Target("unreliability", "mission")]
+        return Loss(figure, "sequences", sequences=sequences, weights=dict(paths))
+    targets = [Loss("unreliability", "mission")]
     for name, objective in mission.objectives.items():
-        targets.append(Target(f"objectives.{name}.unreliability", "path", objective.phase))
-    targets += [Target(f"criteria.{name}.unreliability", "criterion", name) for name in mission.criteria]
+        targets.append(Loss(f"objectives.{name}.unreliability", "path", objective.phase))
+    targets += [Loss(f"criteria.{name}.unreliability", "criterion", name) for name in mission.criteria]
     for phase in mission.phases:
-        targets.append(Target(f"phases.{phase.name}.unreliability", "path", phase.name))
-        targets.append(Target(f"phases.{phase.name}.failure", "failure", phase.name))
+        targets.append(Loss(f"phases.{phase.name}.unreliability", "path", phase.name))
+        targets.append(Loss(f"phases.{phase.name}.failure", "failure", phase.name))
     if mission.aborts:
-        targets.append(Target("crew.lost", "crew"))
+        targets.append(Loss("crew.lost", "crew"))
     if mission.effectiveness is not None:
-        targets.append(Target("effectiveness", "effectiveness"))
+        targets.append(Loss("effectiveness", "effectiveness"))
 
     known = {target.path: target for target in targets}
     for target in targets:

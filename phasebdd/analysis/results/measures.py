@@ -15,6 +15,7 @@ from phasebdd.analysis.results.result import (
     Probabilities,
     Result,
 )
+from phasebdd.engine.graph import negation
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Array, Number
@@ -25,7 +26,7 @@ def wanted_roots(outcomes: Outcomes) -> list[int]:
     """Few roots suffice: the outcomes along a path exclude each other, so the rest are sums of these."""
     roots = [*outcomes.ends.values(), *outcomes.failure.values()]
     if len(outcomes.ends) > 1:
-        roots += [outcomes.mission, outcomes.mission ^ 1]
+        roots += [outcomes.mission, negation(outcomes.mission)]
     for escapes in outcomes.escapes.values():
         roots += [root for escape in escapes for root in (escape.aborted, escape.lost)]
     roots += [*(outcomes.joint or {}).values(), *outcomes.achieved]
@@ -33,7 +34,7 @@ def wanted_roots(outcomes: Outcomes) -> list[int]:
     return roots + [root for pair in outcomes.structures.values() for root in pair]
 
 
-class Measures:
+class ResultReader:
     """Reads a result, with an entry for each variant in every number, from the roots' probabilities."""
 
     def __init__(
@@ -76,7 +77,7 @@ class Measures:
         return np.minimum(self._chance[root], 1.0)
 
     def _both(self, root: int) -> Probabilities:
-        return _chance(self._chance[root], self._chance[root ^ 1])
+        return _chance(self._chance[root], self._chance[negation(root)])
 
     def _phases(self) -> dict[str, PhaseResult]:
         before = self._mission.predecessors

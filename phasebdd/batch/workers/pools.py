@@ -24,7 +24,7 @@ _SECONDS_BETWEEN_WAKINGS = 0.2
 
 
 @dataclass(frozen=True)
-class Pool:
+class WorkerPool:
     """`ahead` tasks are handed out at once: enough to keep workers busy, few enough to bound memory."""
 
     submit: Callable[[Task], Future[Outcome]]
@@ -94,19 +94,21 @@ class _Abandoned(threading.Event):
 
 
 @contextmanager
-def open_pool(jobs: int, executor: Executor | None) -> Iterator[Pool]:
+def open_pool(jobs: int, executor: Executor | None) -> Iterator[WorkerPool]:
     """Up to `jobs` processes that are gone when the block ends, or else the executor's workers."""
     abandoned = _Abandoned()
     ahead = jobs * _TASKS_AHEAD_PER_JOB
     with ExitStack() as stack:
         if executor is None:
             threads = stack.enter_context(ThreadPoolExecutor(jobs))
-            pool = Pool(
+            pool = WorkerPool(
                 lambda task: threads.submit(_run_guarded, replace(task, sharers=jobs), abandoned), ahead
             )
         else:
             ahead = max(ahead, _TASKS_AHEAD_ELSEWHERE)
-            pool = Pool(lambda task: executor.submit(run_elsewhere, task.self_contained(), abandoned), ahead)
+            pool = WorkerPool(
+                lambda task: executor.submit(run_elsewhere, task.self_contained(), abandoned), ahead
+            )
         stack.callback(abandoned.set)
         yield pool
 

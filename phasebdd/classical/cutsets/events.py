@@ -6,7 +6,19 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from phasebdd.analysis.cutsets.checked_system import checked_system
-from phasebdd.engine.graph import AND, FALSE, TRUE, VARIABLE, VOTE, XOR, Graph
+from phasebdd.engine.graph import (
+    AND,
+    FALSE,
+    TRUE,
+    VARIABLE,
+    VOTE,
+    XOR,
+    Graph,
+    is_negated,
+    negated_if,
+    negation,
+    node_of,
+)
 from phasebdd.engine.simplify import simplify
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission
@@ -14,10 +26,11 @@ from phasebdd.transform.outcomes import Outcomes
 
 
 class Events:
-    """`roots` are the `wanted` outcomes in `graph`, where variable `v` says that a life outlasts stretch `v`.
+    """`roots` are the `wanted` outcomes in `graph`, where variable `v` says that a life outlasts interval
+    `v`.
 
     A life is named by its first pseudo-component, and a renewal starts another. The variables of one life
-    depend on each other: it cannot last through a stretch without lasting through those before.
+    depend on each other: it cannot last through an interval without lasting through those before.
     """
 
     def __init__(self, mission: Mission, wanted: Callable[[Outcomes], Sequence[int]]) -> None:
@@ -26,13 +39,13 @@ class Events:
         self._previous = [part.previous for part in self.system.pseudo_components]
         self.lifetime: list[int] = []
         self.depth: list[int] = []
-        """How many stretches of its life come before each."""
+        """How many intervals of its life come before each."""
         for variable, previous in enumerate(self._previous):
             self.lifetime.append(variable if previous is None else self.lifetime[previous])
             self.depth.append(0 if previous is None else self.depth[previous] + 1)
         self.variable_groups = list(self.by_life(range(len(self.lifetime))).values())
         self.graph, self.roots = self.system.graph, list(wanted(self.system.outcomes))
-        self._rebuild(self._series_of_stretches(), Graph.gate)
+        self._rebuild(self._series_of_intervals(), Graph.gate)
 
     def by_life(self, variables: Iterable[int]) -> dict[int, list[int]]:
         """The variables of each life, in the order given."""
@@ -42,7 +55,7 @@ class Events:
         return lifetimes
 
     def fates(self, last: int) -> list[float]:
-        """The chance that a life ends in each stretch up to `last`, and then that it outlasts them all."""
+        """The chance that a life ends in each interval up to `last`, and then that it outlasts them all."""
         hazards = []
         interval: int | None = last
         while interval is not None:
@@ -55,11 +68,11 @@ class Events:
         return [*fates, math.exp(-met)]
 
     def chances(self, variable: int) -> tuple[float, float]:
-        """The chances that a life which enters this stretch ends in it, and that it does not."""
+        """The chances that a life which enters this interval ends in it, and that it does not."""
         return abs(math.expm1(-self._hazards[variable])), math.exp(-self._hazards[variable])
 
-    def stretches_from(self, variable: int) -> list[int]:
-        """This stretch, and those that its life can reach only through it."""
+    def intervals_from(self, variable: int) -> list[int]:
+        """This interval, and those that its life can reach only through it."""
         found = [variable]
         for later in range(variable + 1, len(self.lifetime)):
             if self.lifetime[later] == self.lifetime[variable] and self._previous[later] in found:
@@ -74,31 +87,31 @@ class Events:
             for lifetime in others:
                 for variable, twin in zip(lifetime, first, strict=True):
                     self._hazards[twin] += self._hazards[variable]
-                    kept[self.graph.variables[variable] >> 1] = None
-            kept.update((self.graph.variables[variable] >> 1, variable) for variable in first)
+                    kept[node_of(self.graph.variables[variable])] = None
+            kept.update((node_of(self.graph.variables[variable]), variable) for variable in first)
         self._rebuild(kept, _plain_gate)
 
-    def _series_of_stretches(self) -> dict[int, int]:
-        """By node of the equivalent system, the stretch up to which it needs every one of a life."""
+    def _series_of_intervals(self) -> dict[int, int]:
+        """By node of the equivalent system, the interval up to which it needs every one of a life."""
         series: list[int] = []
         for literal, previous in zip(self.graph.variables, self._previous, strict=True):
             checkpoint()
             series.append(self.graph.all_of((TRUE if previous is None else series[previous], literal)))
-        return {literal >> 1: variable for variable, literal in enumerate(series)}
+        return {node_of(literal): variable for variable, literal in enumerate(series)}
 
     def _strings(self) -> Iterable[list[list[int]]]:
-        """The lives, grouped where just the same `and` gates read them, stretch for stretch."""
+        """The lives, grouped where just the same `and` gates read them, interval for interval."""
         graph = self.graph
         readers: dict[int, list[int]] = {}
-        apart = {root >> 1 for root in self.roots}
+        apart = {node_of(root) for root in self.roots}
         for node in graph.cone(self.roots):
             for literal in graph.operands[node]:
-                readers.setdefault(literal >> 1, []).append(node)
-                if literal & 1 or graph.kinds[node] != AND:
-                    apart.add(literal >> 1)
+                readers.setdefault(node_of(literal), []).append(node)
+                if is_negated(literal) or graph.kinds[node] != AND:
+                    apart.add(node_of(literal))
         strings: dict[object, list[list[int]]] = {}
         for lifetime in self.variable_groups:
-            nodes = [graph.variables[variable] >> 1 for variable in lifetime]
+            nodes = [node_of(graph.variables[variable]) for variable in lifetime]
             places: dict[int | None, int] = {variable: place for place, variable in enumerate(lifetime)}
             shape = tuple(places.get(self._previous[variable]) for variable in lifetime)
             read = tuple(tuple(readers.get(node, ())) for node in nodes)
@@ -114,16 +127,22 @@ class Events:
         for node in source.cone(self.roots):
             checkpoint()
             if node not in copies and source.kinds[node] != VARIABLE:
-                operands = [copies[literal >> 1] ^ (literal & 1) for literal in source.operands[node]]
+                operands = [
+                    negated_if(copies[node_of(literal)], is_negated(literal))
+                    for literal in source.operands[node]
+                ]
                 copies[node] = gate(target, source.kinds[node], operands, source.arguments[node])
-        self.graph, self.roots = target, [copies[root >> 1] ^ (root & 1) for root in self.roots]
+        self.graph, self.roots = (
+            target,
+            [negated_if(copies[node_of(root)], is_negated(root)) for root in self.roots],
+        )
 
 
 def _plain_gate(graph: Graph, kind: int, operands: list[int], argument: int) -> int:
     if kind == XOR:
         odd = FALSE
         for operand in operands:
-            odd = graph.ite(operand, odd ^ 1, odd)
+            odd = graph.ite(operand, negation(odd), odd)
         return odd
     if kind != VOTE:
         return graph.gate(kind, operands)

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
 from phasebdd.classical.cutsets.rows import Layout, irredundant
-from phasebdd.engine.graph import AND, TRUE, Graph
+from phasebdd.engine.graph import AND, TRUE, Graph, is_negated, negation, node_of
 from phasebdd.limits import checkpoint
 
 Leaves: TypeAlias = Mapping[int, tuple[int, int]]
-"""By node, the life and the depth of the stretch that it says is survived."""
+"""By node, the life and the depth of the interval that it says is survived."""
 
 
 def expand(graph: Graph, root: int, leaves: Leaves, layout: Layout) -> list[int]:
@@ -32,7 +32,7 @@ def expand(graph: Graph, root: int, leaves: Leaves, layout: Layout) -> list[int]
             if literal in bits:
                 row |= bits[literal]
             else:
-                row |= (layout.fails if literal & 1 else layout.lasts)(*leaves[literal >> 1])
+                row |= (layout.fails if is_negated(literal) else layout.lasts)(*leaves[node_of(literal)])
         return row
 
     waiting: list[set[int]] = [set() for _ in range(len(gates) + 1)]
@@ -69,7 +69,7 @@ def _ways(graph: Graph, root: int, leaves: Leaves, layout: Layout) -> dict[int, 
     while pending:
         checkpoint()
         literal = pending.pop()
-        if literal not in ways and literal >> 1 not in leaves:
+        if literal not in ways and node_of(literal) not in leaves:
             ways[literal] = list(_ways_of(graph, literal))
             pending += (operand for way in ways[literal] for operand in way)
             layout.check_size(len(ways))
@@ -77,13 +77,13 @@ def _ways(graph: Graph, root: int, leaves: Leaves, layout: Layout) -> dict[int, 
 
 
 def _ways_of(graph: Graph, literal: int) -> Iterator[tuple[int, ...]]:
-    negated = literal & 1
-    operands = graph.operands[literal >> 1]
-    if graph.kinds[literal >> 1] == AND:
-        yield from ((operand ^ 1,) for operand in operands) if negated else (operands,)
+    negated = is_negated(literal)
+    operands = graph.operands[node_of(literal)]
+    if graph.kinds[node_of(literal)] == AND:
+        yield from ((negation(operand),) for operand in operands) if negated else (operands,)
     elif negated:
         test, high, low = operands
-        yield from ((high ^ 1,), (test ^ 1, low ^ 1))
+        yield from ((negation(high),), (negation(test), negation(low)))
     else:
         test, high, low = operands
         yield from ((low,), (test, high))

@@ -151,7 +151,7 @@ class _Subsystem:
         return irredundant(rows)
 
     def _fates(self, check_times: Iterable[int]) -> dict[int, Sequence[float]]:
-        """For the lives that these checks read. An abort's stretches take the places of the later ones."""
+        """For the lives that these checks read. An abort's intervals take the places of the later ones."""
         read = variables_of(
             self._graph, (self._needs[check_time] for check_time in check_times if check_time in self._needs)
         )

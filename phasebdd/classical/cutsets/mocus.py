@@ -11,7 +11,7 @@ from phasebdd.classical.cutsets.disjoint import DisjointProducts
 from phasebdd.classical.cutsets.events import Events
 from phasebdd.classical.cutsets.expansion import expand
 from phasebdd.classical.cutsets.rows import Layout
-from phasebdd.engine.graph import VARIABLE, Graph
+from phasebdd.engine.graph import VARIABLE, Graph, is_negated, negation, node_of
 from phasebdd.engine.modules import isolate_modules
 from phasebdd.model.mission import Mission
 
@@ -24,19 +24,19 @@ def mocus(mission: Mission) -> Result:
     in_series = events.graph.all_of(subsystems.values())
     graph, (success,), modules = isolate_modules(events.graph, [in_series], events.variable_groups)
     solved: dict[int, Sequence[float]] = {}
-    for literal in _in_failure_logic(graph, success ^ 1, modules):
+    for literal in _in_failure_logic(graph, negation(success), modules):
         true, false = _solve(events, graph, literal, solved)
-        solved[literal >> 1] = (true, false) if literal & 1 else (false, true)
-    fails, holds = _solve(events, graph, success ^ 1, solved)
+        solved[node_of(literal)] = (true, false) if is_negated(literal) else (false, true)
+    fails, holds = _solve(events, graph, negation(success), solved)
     return mission_only(mission, "mocus", holds, fails)
 
 
 def _in_failure_logic(graph: Graph, failure: int, modules: set[int]) -> Iterator[int]:
     """Each module, inner ones first, with the sign that it has under the mission's failure."""
-    signs = {failure >> 1: failure & 1}
+    signs = {node_of(failure): is_negated(failure)}
     for node in reversed(graph.cone([failure])):
         for literal in graph.operands[node]:
-            signs.setdefault(literal >> 1, signs[node] ^ (literal & 1))
+            signs.setdefault(node_of(literal), signs[node] != is_negated(literal))
     return (2 * node + signs[node] for node in sorted(modules) if node in signs)
 
 
@@ -49,7 +49,7 @@ def _solve(
     variables = []
     seen, pending = {0}, [root]
     while pending:
-        node = pending.pop() >> 1
+        node = node_of(pending.pop())
         if node in seen:
             continue
         seen.add(node)

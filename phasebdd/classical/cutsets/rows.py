@@ -1,6 +1,6 @@
 """Rows of a cut-set or success matrix, each held as the bits of one integer.
 
-A life has a field with a bit for each stretch in which it may end, and one for its lasting through them all.
+A life has a field with a bit for each interval in which it may end, and one for its lasting through them all.
 A row sets the bits of the fates that it rules out. So the union of two rows' bits is their intersection as
 events, and a row is redundant beside any row whose bits it holds. Across phases that is cut cancellation.
 """
@@ -27,7 +27,7 @@ class Layout:
     """Where each life's field lies. Above each is a guard bit, which a carry reaches from a full field."""
 
     def __init__(self, intervals: Mapping[int, int]) -> None:
-        """`stretches` says into how many each life is cut."""
+        """`intervals` says into how many each life is cut."""
         self.fields: dict[int, tuple[int, int]] = {}
         """By life, the place of the field's lowest bit, and its width."""
         self._life_under: dict[int, int] = {}
@@ -43,7 +43,7 @@ class Layout:
         self._all_fates = self._guards - self._lowest
 
     def lasts(self, lifetime: int, depth: int) -> int:
-        """The row that says only that the life lasts through its stretch numbered `depth`."""
+        """The row that says only that the life lasts through its interval numbered `depth`."""
         return ((2 << depth) - 1) << self.fields[lifetime][0]
 
     def fails(self, lifetime: int, depth: int) -> int:

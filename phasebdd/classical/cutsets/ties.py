@@ -10,12 +10,12 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import TypeAlias
 
 from phasebdd.classical.cutsets.events import Events
-from phasebdd.engine.graph import FALSE, TRUE, Graph
+from phasebdd.engine.graph import FALSE, TRUE, Graph, is_negated, negated_if, node_of
 from phasebdd.engine.queries import conjuncts_of, variables_of
 from phasebdd.limits import checkpoint
 
 Checks: TypeAlias = tuple[int, ...]
-"""The structure that is checked at each moment."""
+"""The structure that is checked at each check."""
 
 _MOST_LIVES_LEFT_TIED = 12
 _MOST_CASES = 2000
@@ -29,7 +29,7 @@ def untied_cases(events: Events, checks: Checks) -> dict[Checks, float]:
         variable_group for variable_group in events.variable_groups if variable_group[0] in ties
     ):
         for variable in lifetime:
-            ended = dict.fromkeys(events.stretches_from(variable), FALSE)
+            ended = dict.fromkeys(events.intervals_from(variable), FALSE)
             outcomes = list(zip((ended, {variable: TRUE}), events.chances(variable), strict=True))
             before, cases = cases, {}
             for case, weight in before.items():
@@ -44,14 +44,18 @@ def untied_cases(events: Events, checks: Checks) -> dict[Checks, float]:
 
 def _given(graph: Graph, checks: Checks, values: Mapping[int, int]) -> Checks:
     """Only the gates above these variables are rebuilt."""
-    changed = {graph.variables[variable] >> 1: value for variable, value in values.items()}
+    changed = {node_of(graph.variables[variable]): value for variable, value in values.items()}
 
     def now(literal: int) -> int:
-        return changed[literal >> 1] ^ (literal & 1) if literal >> 1 in changed else literal
+        return (
+            negated_if(changed[node_of(literal)], is_negated(literal))
+            if node_of(literal) in changed
+            else literal
+        )
 
     for node in graph.cone(checks):
         operands = graph.operands[node]
-        if any(literal >> 1 in changed for literal in operands):
+        if any(node_of(literal) in changed for literal in operands):
             changed[node] = graph.gate(graph.kinds[node], list(map(now, operands)), graph.arguments[node])
     return tuple(map(now, checks))
 

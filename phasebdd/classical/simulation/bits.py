@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from phasebdd.engine.graph import AND, VARIABLE, VOTE, XOR, Graph
+from phasebdd.engine.graph import AND, VARIABLE, VOTE, XOR, Graph, is_negated, node_of
 from phasebdd.limits import checkpoint
 
 Bits: TypeAlias = NDArray[np.uint64]
@@ -30,7 +30,7 @@ def count(bits: Bits) -> int:
     return int(np.bitwise_count(bits).sum())
 
 
-class Circuit:
+class BitLogic:
     """Some roots of a graph, ready to be evaluated again and again."""
 
     def __init__(self, graph: Graph, roots: Sequence[int]) -> None:
@@ -45,7 +45,7 @@ class Circuit:
         values: dict[int, Bits] = {0: np.zeros(words, np.uint64)}
 
         def value(literal: int) -> Bits:
-            return ~values[literal >> 1] if literal & 1 else values[literal >> 1]
+            return ~values[node_of(literal)] if is_negated(literal) else values[node_of(literal)]
 
         for position, node in enumerate(self.nodes):
             if not position % _GATES_BETWEEN_CHECKPOINTS:
@@ -77,6 +77,6 @@ def _at_least(minimum: int, operands: Sequence[Bits]) -> Bits:
             either = one ^ other
             carries.append((one & other) | (either & digit))
             digit = digit ^ either
-        enough = enough & digit if minimum & 1 else enough | digit
-        column, minimum = carries, minimum >> 1
+        enough = enough & digit if minimum % 2 else enough | digit
+        column, minimum = carries, minimum // 2
     return enough

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from phasebdd.classical.simulation.bits import WORD, Bits, pack
-from phasebdd.classical.simulation.events import Events
+from phasebdd.classical.simulation.events import EventLoop
 from phasebdd.classical.simulation.flights import Scoring, Totals
 from phasebdd.classical.simulation.reactions import Reactions
 from phasebdd.classical.simulation.world import Flags, World
@@ -57,7 +57,7 @@ class DependentFlights(Scoring):
 
     def fly(self, missions: int, random: np.random.Generator, totals: Totals) -> None:
         reactions = Reactions(self._mission, self._numbers, random)
-        events, counts = Events(reactions), totals.counts
+        events, counts = EventLoop(reactions), totals.counts
         world, now = events.new_world(missions), 0.0
         going: dict[str | None, Flags] = {None: world.flags(True)}
         running: list[Phase] = []
@@ -101,7 +101,7 @@ class DependentFlights(Scoring):
             taken |= self._needed[phase.name]
 
     def _abort(
-        self, events: Events, reactions: Reactions, world: World, phases: Sequence[Phase], now: float
+        self, events: EventLoop, reactions: Reactions, world: World, phases: Sequence[Phase], now: float
     ) -> int:
         """How many crews it saves."""
         safe = world.flags(True)

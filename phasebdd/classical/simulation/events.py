@@ -18,7 +18,7 @@ from phasebdd.model.numbers.values import Array
 _SAME_MOMENT = 1e-13
 
 
-class Events:
+class EventLoop:
     """A life is a component's own share of its hazard, or a common cause. Components come first."""
 
     def __init__(self, reactions: Reactions) -> None:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from phasebdd.analysis.effectiveness.roles import Roles
-from phasebdd.classical.simulation.bits import WORD, Bits, Circuit, count, pack, unpack
+from phasebdd.classical.simulation.bits import WORD, BitLogic, Bits, count, pack, unpack
 from phasebdd.classical.simulation.cold_standby import ColdMissions
-from phasebdd.classical.simulation.lifetimes import Ageing, Failures, Threats, Wear, bytes_per_mission
+from phasebdd.classical.simulation.lifetimes import Exposure, Failures, Threats, Wear, bytes_per_mission
 from phasebdd.engine.graph import Graph
 from phasebdd.model.branches import in_running_order
 from phasebdd.model.mission import Mission, Phase
@@ -21,7 +21,7 @@ from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.transform.outcomes import MOST_OBJECTIVES_FOR_JOINT
 from phasebdd.transform.structures import Structures, translate
 
-Tally = Counter[tuple[str, Any]]
+Counts = Counter[tuple[str, Any]]
 """Counts of missions, by keys such as `("failure", phase)`."""
 
 
@@ -29,7 +29,7 @@ Tally = Counter[tuple[str, Any]]
 class _Check:
     """A look at the components, and the checks of the abort that follows if the structure has failed."""
 
-    circuit: Circuit
+    circuit: BitLogic
     threats: Mapping[int, Threats]
     abort: Sequence[_Check] | None = None
 
@@ -41,7 +41,7 @@ class _Check:
 class Totals:
     """What the missions flown so far add up to."""
 
-    counts: Tally = field(default_factory=Counter)
+    counts: Counts = field(default_factory=Counter)
     score: float = 0.0
 
 
@@ -63,7 +63,7 @@ class Scoring:
             self._score_hot(at_end, success, totals)
         return success
 
-    def _count_objectives(self, met: Mapping[str, Bits], flown: Bits, counts: Tally) -> None:
+    def _count_objectives(self, met: Mapping[str, Bits], flown: Bits, counts: Counts) -> None:
         for size in range(2, len(met) + 1) if len(met) <= MOST_OBJECTIVES_FOR_JOINT else ():
             for names in combinations(met, size):
                 counts["joint", names] += count(np.bitwise_and.reduce([met[name] for name in names]))
@@ -95,9 +95,9 @@ class Flights(Scoring):
     def __init__(self, mission: Mission, numbers: Numbers, structures: Structures) -> None:
         super().__init__(mission, numbers)
         self._structures = structures
-        self._ageing = Ageing(mission, numbers, structures.components)
+        self._ageing = Exposure(mission, numbers, structures.components)
         self._circuits = {
-            phase.name: Circuit(structures.graph, [structures.holds(phase)])
+            phase.name: BitLogic(structures.graph, [structures.holds(phase)])
             for _, phase in mission.every_phase()
         }
         self._checks: dict[str, list[_Check]] = {}
@@ -162,12 +162,12 @@ class Flights(Scoring):
             for structure in self._mission.effectiveness.structures
             for expression in (structure.needs, *structure.degraded_by)
         ]
-        circuit = Circuit(self._structures.graph, roots)
+        circuit = BitLogic(self._structures.graph, roots)
         return _Check(circuit, self._ageing.threats(wear, circuit.variables))
 
     @staticmethod
     def _run_phase(
-        name: str, checks: Sequence[_Check], going: Bits, failures: Failures, counts: Tally
+        name: str, checks: Sequence[_Check], going: Bits, failures: Failures, counts: Counts
     ) -> Bits:
         for check in checks:
             (holds,) = check.outcomes(failures, len(going))
@@ -181,8 +181,8 @@ class Flights(Scoring):
         return going
 
 
-def _criteria(mission: Mission) -> Circuit:
+def _criteria(mission: Mission) -> BitLogic:
     """The criteria, over a variable for each objective."""
     graph = Graph()
     met = {name: graph.variable() for name in mission.objectives}
-    return Circuit(graph, [translate(graph, e, met, failure_logic=False) for e in mission.criteria.values()])
+    return BitLogic(graph, [translate(graph, e, met, failure_logic=False) for e in mission.criteria.values()])

@@ -37,7 +37,7 @@ class Wear:
     """The phase that last renewed a component, by its number."""
 
 
-class Ageing:
+class Exposure:
     """Follows the components' wear along a mission, and numbers the lives that it is asked about."""
 
     def __init__(self, mission: Mission, numbers: Numbers, components: Iterable[str]) -> None:

@@ -60,7 +60,7 @@ class Contraction:
 
     def __init__(self, tree: Tree, roots: int) -> None:
         self._tree, self._roots = tree, roots
-        room = current_budget().max_memory // (8 * _TABLES_AT_ONCE)
+        room = int(current_budget().max_memory) // (8 * _TABLES_AT_ONCE)
         self._widest = max(min(_WIDEST, room.bit_length() - 1), _NARROWEST)
         self._sliced = tree.slices(self._widest)
         self._products = tree.bottom_up()

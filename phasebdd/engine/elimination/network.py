@@ -24,7 +24,7 @@ class Factor(NamedTuple):
     variable: int = -1
 
 
-class Network:
+class TensorNetwork:
     """Its indices are the nodes of a graph, and then new ones. The `selector` indices spell a root's number.
 
     A wide `and` is not yet a table: `factors` joins its operands up in pairs, along an elimination order.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from phasebdd.engine.elimination.contraction import Contraction
-from phasebdd.engine.elimination.search import Search
+from phasebdd.engine.elimination.search import TreeSearch
 from phasebdd.engine.graph import negation
 from phasebdd.engine.module_graphs import ModuleGraph
 
@@ -21,7 +21,7 @@ _PATIENCE = 1.5
 class Rival:
     def __init__(self, module: ModuleGraph) -> None:
         roots = module.roots if module.is_top else [module.roots[0], negation(module.roots[0])]
-        self._search = Search(module.as_graph(), roots)
+        self._search = TreeSearch(module.as_graph(), roots)
         self._roots = len(roots)
 
     def claim(self, spent: float, check: Callable[[], None]) -> Contraction | None:

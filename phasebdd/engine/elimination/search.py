@@ -8,7 +8,7 @@ from random import Random
 
 from phasebdd.engine.effort import charge
 from phasebdd.engine.elimination.min_fill import min_fill
-from phasebdd.engine.elimination.network import Network
+from phasebdd.engine.elimination.network import TensorNetwork
 from phasebdd.engine.elimination.trees import NODES_PER_ROTATION, Tree
 from phasebdd.engine.graph import Graph
 
@@ -18,7 +18,7 @@ _FIRST_SWEEPS = 12
 _COLDNESS = (1.5, 14.0)
 
 
-class Search:
+class TreeSearch:
     """Rounds of new orders and of annealing the best one alternate, each twice as long as the last."""
 
     def __init__(self, graph: Graph, roots: Sequence[int]) -> None:
@@ -26,7 +26,7 @@ class Search:
         self.cost = math.inf
         self.spent = 0.0
         self._random = Random(0)
-        self._work = self._rounds(Network(graph, roots))
+        self._work = self._rounds(TensorNetwork(graph, roots))
 
     def step(self) -> None:
         self.spent += next(self._work)
@@ -36,7 +36,7 @@ class Search:
             self.best, self.cost = tree.copy(), cost
         return cost
 
-    def _rounds(self, network: Network) -> Iterator[float]:
+    def _rounds(self, network: TensorNetwork) -> Iterator[float]:
         start: Tree | None = None
         least, tries, sweeps = _HOPELESS, 1, _FIRST_SWEEPS
         scopes = network.scopes()

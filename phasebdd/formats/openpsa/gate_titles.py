@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from phasebdd.engine.graph import TRUE
+from phasebdd.engine.graph import TRUE, negation
 from phasebdd.limits import checkpoint
 from phasebdd.model.branches import names_read
 from phasebdd.model.mission import Mission
@@ -35,7 +35,7 @@ def step_of(check_time: CheckTime) -> str:
 
 def gate_titles(mission: Mission, system: EquivalentSystem) -> dict[int, Title]:
     """By the literal of the failure. The graph is hash-consed, so building a gate again finds it."""
-    titles = {system.outcomes.mission ^ 1: Title("mission-fails", "the mission fails")}
+    titles = {negation(system.outcomes.mission): Title("mission-fails", "the mission fails")}
     structures = Structures(mission)
     for check_time, working in zip(system.timeline.check_times, _working(mission, system), strict=True):
         checkpoint()
@@ -46,16 +46,16 @@ def gate_titles(mission: Mission, system: EquivalentSystem) -> dict[int, Title]:
         for name, literal in zip(names, literals, strict=True):
             note = mission.descriptions.get(("blocks", name)) or mission.descriptions.get(("gates", name), "")
             title = Title(dated(name, check_time, mission), f"{name} has failed {when}", note)
-            if name in mission.components or literal ^ 1 not in titles:
-                titles[literal ^ 1] = title
+            if name in mission.components or negation(literal) not in titles:
+                titles[negation(literal)] = title
     for phase in mission.phases:
         title = Title(f"{phase.name}-fails", f"the phase {phase.name} fails", phase.description)
-        titles.setdefault(system.outcomes.holds[phase.name] ^ 1, title)
+        titles.setdefault(negation(system.outcomes.holds[phase.name]), title)
     return titles
 
 
 def _working(mission: Mission, system: EquivalentSystem) -> list[defaultdict[int, int]]:
-    """For each moment, the literal of each component that it reads, by the component's number."""
+    """For each check, the literal of each component that it reads, by the component's number."""
     graph = system.graph
     numbers = {name: number for number, name in enumerate(mission.components)}
     survived: list[int] = []

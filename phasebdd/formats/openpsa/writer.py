@@ -4,7 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from phasebdd.engine.graph import AND, PIVOT, TRUE, VARIABLE, VOTE, XOR, negated_if, negation
+from phasebdd.engine.graph import (
+    AND,
+    PIVOT,
+    TRUE,
+    VARIABLE,
+    VOTE,
+    XOR,
+    is_negated,
+    negated_if,
+    negation,
+    node_of,
+)
 from phasebdd.engine.queries import with_all_true
 from phasebdd.errors import Fault, ModelError
 from phasebdd.formats.openpsa.event_tree_writing import EventTreeLayer
@@ -133,10 +144,10 @@ class _Tree:
         return name
 
     def _argument(self, literal: int) -> str:
-        node = literal >> 1
+        node = node_of(literal)
         if self._graph.kinds[node] == VARIABLE:
             event = f'<basic-event name="{self._events[self._graph.arguments[node]]}"/>'
-            return event if literal & 1 else tagged("not", event)
+            return event if is_negated(literal) else tagged("not", event)
         if literal not in self._gates:
             self._gates[literal] = self._new_gate(literal)
         return f'<gate name="{self._gates[literal]}"/>'
@@ -145,13 +156,15 @@ class _Tree:
         literal = self._plain(literal)
         if literal <= TRUE:
             return f'<constant value="{"true" if literal else "false"}"/>'
-        node, negated = literal >> 1, literal & 1
+        node, negated = node_of(literal), is_negated(literal)
         kind, operands = self._graph.kinds[node], self._graph.operands[node]
         if kind == AND:
             return tagged("or" if negated else "and", *(self._argument(item ^ negated) for item in operands))
         if kind == XOR:
             # Both operands are read as failures, which leaves their parity as it is.
-            return tagged("xor", self._argument(operands[0] ^ 1), self._argument(operands[1] ^ 1 ^ negated))
+            return tagged(
+                "xor", self._argument(negation(operands[0])), self._argument(negation(operands[1]) ^ negated)
+            )
         if kind != VOTE:
             return self._argument(literal)
         minimum = self._graph.arguments[node]
@@ -170,9 +183,9 @@ class _Tree:
 
     def _plain(self, literal: int) -> int:
         """An equal literal that is no pivot, and no `xor` of more than two."""
-        graph, negated = self._graph, literal & 1
+        graph, negated = self._graph, is_negated(literal)
         while True:
-            kind, operands = graph.kinds[literal >> 1], graph.operands[literal >> 1]
+            kind, operands = graph.kinds[node_of(literal)], graph.operands[node_of(literal)]
             if kind == PIVOT:
                 test, high, low = (operand ^ negated for operand in operands)
                 sure, possible = (high, low) if negated else (low, high)
@@ -184,4 +197,4 @@ class _Tree:
                 )
             else:
                 return literal
-            negated = literal & 1
+            negated = is_negated(literal)

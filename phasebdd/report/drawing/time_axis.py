@@ -18,7 +18,7 @@ LETTERS_ACROSS = {"wide": 115, "narrow": 42}
 UNEVEN = "The moments at which phases start and end are drawn equally far apart."
 
 _LEAST_VISIBLE_SHARE = 0.0125
-_MOST_EVEN_STRETCHES = 40
+_MOST_EVEN_INTERVALS = 40
 _ROUNDING = 1e-12
 _MARGIN = 20
 _MOST_LETTERS_CENTRED_AT_END = 5
@@ -42,8 +42,8 @@ class TimeAxis:
         times = sorted({time for span in spans for time in (span.start, span.end)})
         moments = [0.0, *(later for earlier, later in pairwise(times) if later > earlier * (1 + _ROUNDING))]
         hidden = int(np.count_nonzero(np.diff(moments) < _LEAST_VISIBLE_SHARE * moments[-1]))
-        stretches = len(moments) - 1
-        return cls(moments) if 0 < stretches <= min(3 * hidden, _MOST_EVEN_STRETCHES) else cls.to_scale(spans)
+        intervals = len(moments) - 1
+        return cls(moments) if 0 < intervals <= min(3 * hidden, _MOST_EVEN_INTERVALS) else cls.to_scale(spans)
 
     @property
     def is_to_scale(self) -> bool:

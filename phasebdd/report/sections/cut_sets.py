@@ -129,7 +129,7 @@ def _with_causes_apart(mission: Mission, entries: Sequence[_Entry]) -> list[_Ent
             probability = math.prod([*map(struck.__getitem__, shocks), *map(alone.__getitem__, own)])
             found[entry.phase, frozenset(names)] = _Entry(probability, names, entry.phase)
     with_cause = [(phase, names) for phase, names in found if not names <= mission.components.keys()]
-    for phase, names in with_cause:
-        if any(phase == other and smaller < names for other, smaller in with_cause):
-            del found[phase, names]
+    for phase, failures in with_cause:
+        if any(phase == other and smaller < failures for other, smaller in with_cause):
+            del found[phase, failures]
     return list(found.values())

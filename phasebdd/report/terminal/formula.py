@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _KEY = "R_x is the conditional reliability of pseudo-component x, and Q_x = 1 - R_x."
 _ALL_BUT_CERTAIN = 1 - 1e-12
-_HEADERS = ("Pseudo-component", "Component", "Stretch", "Conditional", "Unconditional")
+_HEADERS = ("Pseudo-component", "Component", "Interval", "Conditional", "Unconditional")
 
 
 def formula_text(formula: Formula) -> str:
@@ -26,7 +26,7 @@ def formula_text(formula: Formula) -> str:
         (
             part.symbol,
             part.span.subject(format_expression),
-            part.span.stretch(str),
+            part.span.interval(str),
             probability(part.conditional_reliability, part.conditional_unreliability),
             probability(part.unconditional_reliability, part.unconditional_unreliability),
         )

@@ -13,9 +13,9 @@ from phasebdd.model.numbers.values import Number
 from phasebdd.transform.dependent.dynamics import (
     START,
     Immediate,
+    Precedence,
     Quantity,
     Shock,
-    Stage,
     Tie,
     Timed,
     complement,
@@ -42,7 +42,11 @@ def declare_coverage(logic: DependentLogic, name: str) -> int:
     covered, judged = dynamics.memory((name, "covered")), dynamics.memory((name, "judged"), start=False)
     odds = complement(uncovered), uncovered
     rule = Immediate(
-        (negation(works), negation(judged)), (judged,), (Stage.COVERAGE,), odds, (judged, negation(covered))
+        (negation(works), negation(judged)),
+        (judged,),
+        (Precedence.COVERAGE,),
+        odds,
+        (judged, negation(covered)),
     )
     dynamics.react(own, rule, covered, judged)
     logic.companions[own] = (covered, judged)

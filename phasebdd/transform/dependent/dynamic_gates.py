@@ -16,7 +16,15 @@ from phasebdd.engine.graph import FALSE, TRUE, negation
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Number
 from phasebdd.model.topology import Topology, top_events
-from phasebdd.transform.dependent.dynamics import Factor, Immediate, Quantity, Stage, Tie, complement, stated
+from phasebdd.transform.dependent.dynamics import (
+    Immediate,
+    Precedence,
+    Quantity,
+    RateFactor,
+    Tie,
+    complement,
+    stated,
+)
 from phasebdd.transform.sources import Indicator
 
 if TYPE_CHECKING:
@@ -83,7 +91,7 @@ class DynamicGates:
         for name in topology.of_kind("seq", "mutex"):
             self._declare_restriction(name)
         for place, (name, gate) in enumerate(topology.dynamic.items()):
-            priority = Stage.GATES, heights[name], place
+            priority = Precedence.GATES, heights[name], place
             if gate.kind == "spare":
                 self._declare_claims(name, priority)
             elif gate.kind in ("pand", "por") and len(gate.inputs) > 1:
@@ -173,7 +181,7 @@ class DynamicGates:
             toss = Immediate(
                 (*acts, negation(tossed)),
                 (tossed, strikes),
-                (Stage.DEPENDENCIES, place),
+                (Precedence.DEPENDENCIES, place),
                 (odds, complement(odds)),
                 (tossed,),
             )
@@ -182,7 +190,9 @@ class DynamicGates:
         for order, event in enumerate(gate.inputs[1:]):
             own = logic.own[event]
             when = (*acts, own, *logic.permits.get(own, ()))
-            self._dynamics.react(own, Immediate(when, (negation(own),), (Stage.DEPENDENCIES, place, order)))
+            self._dynamics.react(
+                own, Immediate(when, (negation(own),), (Precedence.DEPENDENCIES, place, order))
+            )
 
     def _declare_restriction(self, name: str) -> None:
         """An event beneath it may fail only if that does not break the order, or fail a second input."""
@@ -224,7 +234,7 @@ class DynamicGates:
                     calls.setdefault(spare, []).append(graph.all_of((used, is_awake)))
         for event in filter(self._sleeps, homes):
             self._dynamics.scale(
-                logic.own[event], Factor(negation(awake(event)), _dormancy(event), "dormant")
+                logic.own[event], RateFactor(negation(awake(event)), _dormancy(event), "dormant")
             )
 
     def _woken(self, root: str, calls: Sequence[int]) -> int:
@@ -234,7 +244,7 @@ class DynamicGates:
             return called
         woken = self._memory(self._topology.claimants[root][0], "woke", root, start=False)
         if woken not in self._dynamics.rules:
-            self._dynamics.react(woken, Immediate((called, negation(woken)), (woken,), (Stage.WAKING,)))
+            self._dynamics.react(woken, Immediate((called, negation(woken)), (woken,), (Precedence.WAKING,)))
         return woken
 
     def _declare_renewals(self) -> None:

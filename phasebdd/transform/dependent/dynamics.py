@@ -28,7 +28,7 @@ START = ""
 """Stands for a phase before the first, in which only the starting probabilities act."""
 
 
-class Stage(IntEnum):
+class Precedence(IntEnum):
     """The order in which things that take no time happen."""
 
     COVERAGE = 0
@@ -39,7 +39,7 @@ class Stage(IntEnum):
     RELEASING = 5
 
 
-class Factor(NamedTuple):
+class RateFactor(NamedTuple):
     """Multiplies a rate while `when` holds. Alike components' factors have the same `label`."""
 
     when: int
@@ -55,7 +55,7 @@ class Timed:
     when: tuple[int, ...]
     effect: tuple[int, ...]
     rate: Quantity
-    factors: tuple[Factor, ...] = ()
+    factors: tuple[RateFactor, ...] = ()
     phases: Phases = None
     wears: bool = False
     """Whether it is a failure by wear-out. `rate` is then the pace at which the life ages."""
@@ -121,7 +121,7 @@ class Dynamics:
         self.start_false: set[int] = set()
         self.rules: dict[int, Rules] = {}
         """By the variable that they belong to."""
-        self.factors: dict[int, list[Factor]] = {}
+        self.factors: dict[int, list[RateFactor]] = {}
         self.ties: list[Tie] = []
         self.watched: dict[str, list[int]] = {}
         """By phase, the literals that are checked continuously."""
@@ -146,7 +146,7 @@ class Dynamics:
         self.rules_of(owner).immediate.append(rule)
         self.ties.append(Tie((owner, *others), rule.when))
 
-    def scale(self, variable: int, factor: Factor) -> None:
+    def scale(self, variable: int, factor: RateFactor) -> None:
         """Multiply a component's ageing while something holds."""
         is_idle = factor.when in (self.graph.any_of(()), negation(variable))
         if not is_idle and not self.always(factor.factor, 1.0, factor.phases):

@@ -12,12 +12,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from phasebdd.engine.graph import Graph, negation
-from phasebdd.engine.states import Evaluator, bits, node_bits, opposite_bits
+from phasebdd.engine.states import StateLogic, bits, node_bits, opposite_bits
 from phasebdd.limits import checkpoint
 from phasebdd.markov.uniformisation import ChainTooLargeError
 from phasebdd.markov.walks import CONSTANT_RATE
 from phasebdd.model.text.unwinding import Steps, unwind
-from phasebdd.transform.dependent.dynamics import START, Immediate, Quantity, Rules, Stage, Timed
+from phasebdd.transform.dependent.dynamics import START, Immediate, Precedence, Quantity, Rules, Timed
 
 MOST_STATES = 60_000
 _MOST_OUTCOMES = 1_500_000
@@ -30,12 +30,12 @@ Transitions: TypeAlias = list[tuple[int, Monomial, float, int]]
 """Each has a target, a product of quantities, its coefficient and a clock."""
 
 
-class Effect(NamedTuple):
+class StateChange(NamedTuple):
     kept: int
     made_true: int
 
     @classmethod
-    def of(cls, literals: Collection[int]) -> Effect:
+    def of(cls, literals: Collection[int]) -> StateChange:
         return cls(~opposite_bits(literals), bits(literals))
 
     def on(self, state: int) -> int:
@@ -71,7 +71,7 @@ class Explorer:
         nil: Collection[Quantity],
     ) -> None:
         """`classes` are of alike members, each some literals. The `nil` factors are 0."""
-        self._logic, self._rules, self._watched, self._nil = Evaluator(graph), rules, watched, nil
+        self._logic, self._rules, self._watched, self._nil = StateLogic(graph), rules, watched, nil
         self._outputs = node_bits(
             [*outputs, *(literal for literals in watched.values() for literal in literals)]
         )
@@ -86,7 +86,8 @@ class Explorer:
         self.quantities: dict[Quantity, int] = {}
         self.clocks = [rule for rule in rules.timed if rule.wears]
         self._guards = {rule: bits(rule.when) for rule in rules.guarded}
-        self._effects = {rule: (Effect.of(rule.effect), node_bits(rule.effect)) for rule in rules.timed}
+        self._effects = {rule: (StateChange.of(rule.effect), node_bits(rule.effect)) for rule in rules.timed}
+        self._certain = {rule: StateChange.of(rule.effect) for rule in rules.immediate}
         changes = [(*rule.effect, *getattr(rule, "otherwise", ())) for rule in rules.guarded]
         changes += [tuple(shock.effect) for shock in rules.shocks]
         changes += [effect for _, effect in (*rules.renewals, *rules.tests)]
@@ -108,7 +109,7 @@ class Explorer:
         self._modes: dict[str, Mode] = {}
         self._settlers: dict[int, dict[int, Outcomes]] = {}
         self._work = 0
-        self.draws_on_recovery = any(rule.priority[0] == Stage.SWITCHING for rule in rules.immediate)
+        self.draws_on_recovery = any(rule.priority[0] == Precedence.SWITCHING for rule in rules.immediate)
 
     def mode(self, phase: str) -> Mode:
         if phase not in self._modes:
@@ -158,17 +159,21 @@ class Explorer:
 
     def opening(self, phase: str, number: int) -> Transitions:
         """What a phase's start does to a state: renewals and shocks, and then switching."""
-        renewed = Effect.of([x for name, effect in self._rules.renewals if name == phase for x in effect])
+        renewed = StateChange.of(
+            [x for name, effect in self._rules.renewals if name == phase for x in effect]
+        )
         outcomes = self._shocked({(renewed.on(self.states[number]), ()): 1.0}, phase)
         if phase != START:
             return self._then_settled(self.mode(phase), outcomes)
-        judging = tuple(rule for rule in self._rules.immediate if rule.priority[0] == Stage.COVERAGE)
+        judging = tuple(rule for rule in self._rules.immediate if rule.priority[0] == Precedence.COVERAGE)
         return self._then_settled(self._modes.setdefault(START, Mode((), judging, 0)), outcomes)
 
     def testing(self, mode: Mode, components: Collection[str], number: int) -> Transitions:
         if self.values[number] & mode.watched != mode.watched:
             return [(number, (), 1.0, CONSTANT_RATE)]
-        restored = Effect.of([x for name, effect in self._rules.tests if name in components for x in effect])
+        restored = StateChange.of(
+            [x for name, effect in self._rules.tests if name in components for x in effect]
+        )
         return self._then_settled(mode, {(restored.on(self.states[number]), ()): 1.0})
 
     def _product(self, quantities: Iterable[Quantity]) -> Monomial:
@@ -203,10 +208,10 @@ class Explorer:
         self, state: int, shocks: Sequence[tuple[tuple[int, ...], tuple[Quantity, Quantity]]]
     ) -> list[tuple[int, Monomial, float]]:
         """Of alike members in the same state, only the number that is hit counts."""
-        blocks: dict[object, list[Effect]] = {}
+        blocks: dict[object, list[StateChange]] = {}
         for effect, _ in shocks:
-            if Effect.of(effect).on(state) != state:
-                blocks.setdefault(self._likeness(effect[0], state, effect), []).append(Effect.of(effect))
+            if StateChange.of(effect).on(state) != state:
+                blocks.setdefault(self._likeness(effect[0], state, effect), []).append(StateChange.of(effect))
         found: list[tuple[int, Monomial, float]] = [(state, (), 1.0)]
         hit, missed = shocks[0][1]
         for effects in blocks.values():
@@ -236,14 +241,18 @@ class Explorer:
         if state not in known:
             self._count_work()
             true, guards = self._logic.values(state), self._guards
-            rule = next((rule for rule in mode.immediate if true & guards[rule] == guards[rule]), None)
+            rule = next((rule for rule in mode.immediate if true & (guard := guards[rule]) == guard), None)
             if rule is None:
                 known[state] = {(self._number(state, true), ()): 1.0}
                 return known[state]
+            if rule.odds is None:
+                after = self._sorted(self._certain[rule].on(state))
+                known[state] = known.get(after) or (yield self._settling(mode, after, known))
+                return known[state]
             found: Outcomes = Counter()  # type: ignore[assignment]
-            odds = [self._product([quantity]) for quantity in rule.odds] if rule.odds else [()]
-            for effect, probability in zip((rule.effect, rule.otherwise), odds, strict=False):
-                later = yield self._settling(mode, self._sorted(Effect.of(effect).on(state)), known)
+            odds = [self._product([quantity]) for quantity in rule.odds]
+            for effect, probability in zip((rule.effect, rule.otherwise), odds, strict=True):
+                later = yield self._settling(mode, self._sorted(StateChange.of(effect).on(state)), known)
                 for (target, more), weight in later.items():
                     found[target, _times(probability, more)] += weight
             known[state] = found

@@ -23,7 +23,7 @@ from phasebdd.transform.dependent.dynamics import Rules
 from phasebdd.transform.dependent.exploration import Explorer
 from phasebdd.transform.dependent.histories import Histories, Seen, Watcher, last_of_their_parents
 from phasebdd.transform.dependent.logic import DependentLogic
-from phasebdd.transform.dependent.schedule import Schedule
+from phasebdd.transform.dependent.schedule import ChainSchedule
 from phasebdd.transform.dependent.symmetry import alike_members
 from phasebdd.transform.sources import ComponentLifetime, Lifetime, PseudoComponents, Reads
 from phasebdd.transform.timeline import Partition, Timeline
@@ -76,7 +76,7 @@ class DependentGroup:
             [[local.of(member) for member in members] for members in classes],
             {factor.factor for factor in factors if dynamics.always(factor.factor, 0.0, factor.phases)},
         )
-        self._schedule: Schedule | None = None
+        self._schedule: ChainSchedule | None = None
         self._as_a_life: dict[Partition, Histories] = {}
 
     @property
@@ -106,13 +106,13 @@ class DependentGroup:
             cause = f"the group of dependent components {members} is too large to solve exactly: {error}"
             raise LimitError(f"{cause}; use '--method simulation'") from None
 
-    def _schedule_on(self, timeline: Timeline) -> Schedule:
+    def _schedule_on(self, timeline: Timeline) -> ChainSchedule:
         if self._schedule is None:
             phases = {phase for life in self._wearing for phase in life.renewals}
             renewed = {
                 p: tuple(i for i, life in enumerate(self._wearing) if p in life.renewals) for p in phases
             }
-            self._schedule = Schedule(self._explorer, timeline, self._tests, renewed)
+            self._schedule = ChainSchedule(self._explorer, timeline, self._tests, renewed)
         return self._schedule
 
     def _histories(

@@ -15,7 +15,7 @@ from phasebdd.model.numbers.values import Number
 from phasebdd.model.topology import Topology, reachable, top_events
 from phasebdd.transform.dependent.components import declare_common_shock, declare_coverage
 from phasebdd.transform.dependent.dynamic_gates import DynamicGates
-from phasebdd.transform.dependent.dynamics import Dynamics, Factor, Tie
+from phasebdd.transform.dependent.dynamics import Dynamics, RateFactor, Tie
 from phasebdd.transform.dependent.standby import StandbyGroups
 from phasebdd.transform.sources import ComponentLifetime, Lifetime, renewals_of
 from phasebdd.transform.structures import Structures
@@ -138,7 +138,7 @@ class DependentLogic(Structures):
                 for phases in settings.values():
                     failed, names = negation(self.works(cause, phases[0])), frozenset(p.name for p in phases)
                     dynamics.scale(
-                        self.own[name], Factor(failed, partial(_stress, name, cause), cause, names)
+                        self.own[name], RateFactor(failed, partial(_stress, name, cause), cause, names)
                     )
         for name in self.cause_keys:
             declare_common_shock(self, name, mission.common_causes[name].members)

@@ -11,7 +11,7 @@ import numpy as np
 
 from phasebdd.limits import checkpoint
 from phasebdd.markov.uniformisation import ChainTooLargeError, Edges, States, Weights
-from phasebdd.markov.walks import Jump, Wait
+from phasebdd.markov.walks import Instant, Wait
 from phasebdd.model.numbers.values import Number
 from phasebdd.transform.ageing import Ageing
 from phasebdd.transform.dependent.dynamics import START
@@ -81,7 +81,7 @@ def _value(product: Monomial, coefficient: float, quantity: Callable[[int], Numb
     return value
 
 
-class Schedule:
+class ChainSchedule:
     """`tests` are the components by their schedules of proof tests; `renewed` the wearing lives by phase."""
 
     def __init__(
@@ -138,7 +138,7 @@ class Schedule:
             states = self._closures[key]
         return states
 
-    def leg(self, ageing: Ageing, partition: Partition, place: int) -> Iterator[Wait | Jump]:
+    def leg(self, ageing: Ageing, partition: Partition, place: int) -> Iterator[Wait | Instant]:
         """What happens in one interval."""
         interval, offset = partition.intervals[place], partition.offsets[place]
         if interval.previous is None:
@@ -184,9 +184,9 @@ class Schedule:
 
     def _jump(
         self, ageing: Ageing, step: _Step, phase: str, due: np.ndarray, renews: tuple[int, ...] = ()
-    ) -> Jump:
+    ) -> Instant:
         edges, probabilities, _ = self._tables(ageing, step, phase)
-        return Jump(edges, probabilities, due, renews)
+        return Instant(edges, probabilities, due, renews)
 
     def _between_tests(
         self, ageing: Ageing, start: Weights, duration: Weights

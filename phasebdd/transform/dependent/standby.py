@@ -16,7 +16,15 @@ from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Number
 from phasebdd.model.topology import Topology, reachable
 from phasebdd.transform.dependent.components import repair_rate
-from phasebdd.transform.dependent.dynamics import Factor, Immediate, Stage, Tie, Timed, complement, stated
+from phasebdd.transform.dependent.dynamics import (
+    Immediate,
+    Precedence,
+    RateFactor,
+    Tie,
+    Timed,
+    complement,
+    stated,
+)
 
 if TYPE_CHECKING:
     from phasebdd.transform.dependent.logic import DependentLogic
@@ -67,7 +75,7 @@ class StandbyGroups:
             in_use, names = self._in_use(phases[0]), frozenset(phase.name for phase in phases)
             for component in self.holders:
                 waits = negation(self._logic.graph.any_of(in_use[unit] for unit in self.readers[component]))
-                factor = Factor(waits, partial(self._dormancy, component), "", names)
+                factor = RateFactor(waits, partial(self._dormancy, component), "", names)
                 self._dynamics.scale(self._logic.own[component], factor)
             for unit, literal in in_use.items():
                 if unit[0] in self.switching:
@@ -119,7 +127,7 @@ class StandbyGroups:
         kept, used = dynamics.memory((*unit, "kept")), dynamics.memory((*unit, "used"), at_start)
         failure = stated("blocks", name, "standby", "switch_failure")
         odds = self._logic.shared((name, "odds"), (complement(failure), failure))
-        priority = Stage.SWITCHING, self._outermost_first.index(name), unit[1]
+        priority = Precedence.SWITCHING, self._outermost_first.index(name), unit[1]
         dynamics.react(
             kept,
             Immediate((in_use, negation(used)), (used,), priority, odds, (negation(kept),), phases),
@@ -127,7 +135,7 @@ class StandbyGroups:
         )
         dynamics.react(
             kept,
-            Immediate((used, negation(in_use)), (negation(used),), (Stage.RELEASING,), phases=phases),
+            Immediate((used, negation(in_use)), (negation(used),), (Precedence.RELEASING,), phases=phases),
             used,
         )
 

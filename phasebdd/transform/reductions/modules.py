@@ -11,7 +11,7 @@ import numpy as np
 
 from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.circuit import Circuit
-from phasebdd.engine.graph import AND, FALSE, VARIABLE, VOTE, Graph, is_negated, node_of
+from phasebdd.engine.graph import AND, FALSE, VARIABLE, VOTE, Graph, is_negated, negated_if, negation, node_of
 from phasebdd.engine.modules import isolate_modules
 from phasebdd.engine.queries import FALLS, RISES, trends
 from phasebdd.limits import checkpoint
@@ -42,7 +42,7 @@ class SeriesLife(Lifetime):
         return total
 
 
-class Shape:
+class ModuleStructure:
     """A coherent structure, and its diagrams. Modules that differ only in their members share one."""
 
     def __init__(self, graph: Graph, root: int, context: BuildContext) -> None:
@@ -51,26 +51,26 @@ class Shape:
         self._context = context
 
     @cached_property
-    def at_one_moment(self) -> Circuit:
+    def at_one_time(self) -> Circuit:
         """Roots: it has failed; it works."""
-        return self._context.compile(self._graph, [self._root ^ 1, self._root], ())
+        return self._context.compile(self._graph, [negation(self._root), self._root], ())
 
     @cached_property
-    def over_a_stretch(self) -> Circuit:
-        """Two variables a member, for before the stretch and for it. Roots: it fails in it; it survives."""
+    def over_an_interval(self) -> Circuit:
+        """Two variables a member, for before the interval and for it. Roots: it fails in it; it survives."""
         graph = Graph()
         pairs = [(graph.variable(), graph.variable()) for _ in self._graph.variables]
         (before,) = self._graph.copy_into(graph, [self._root], lambda member: pairs[member][0])
         (after,) = self._graph.copy_into(graph, [self._root], lambda member: graph.all_of(pairs[member]))
         variable_groups = [[2 * member, 2 * member + 1] for member in range(len(pairs))]
-        return self._context.compile(graph, [graph.all_of((before, after ^ 1)), after], variable_groups)
+        return self._context.compile(graph, [graph.all_of((before, negation(after))), after], variable_groups)
 
 
 @dataclass(frozen=True, eq=False)
 class ModuleLife(Lifetime):
-    """Lasts while its members satisfy a coherent structure. Each stretch is a column of one traversal."""
+    """Lasts while its members satisfy a coherent structure. Each interval is a column of one traversal."""
 
-    shape: Shape
+    shape: ModuleStructure
     members: Sequence[Lifetime]
     renewals: frozenset[str] = frozenset()
 
@@ -82,10 +82,10 @@ class ModuleLife(Lifetime):
             if hazards is not None:
                 return hazards
         paired = np.stack([before, during], axis=2).reshape(len(during), -1, ageing.columns)
-        return _hazards_from(self.shape.over_a_stretch, paired)
+        return _hazards_from(self.shape.over_an_interval, paired)
 
     def _by_difference(self, before: Table, during: Table, partition: Partition) -> Table | None:
-        totals = _hazards_from(self.shape.at_one_moment, before + during)
+        totals = _hazards_from(self.shape.at_one_time, before + during)
         hazards = totals.copy()
         for index, interval in enumerate(partition.intervals):
             if interval.previous is not None:
@@ -100,30 +100,30 @@ class ModuleLife(Lifetime):
 
 
 def _hazards_from(diagram: Circuit, hazards: Table) -> Table:
-    """From hazards by stretch, variable and column, those of the diagram by stretch and column."""
+    """From hazards by interval, variable and column, those of the diagram by interval and column."""
     intervals, variables, columns = hazards.shape
     failed, survived = diagram.solve(*chances(hazards.transpose(1, 0, 2).reshape(variables, -1)))
     return hazard_of(failed, survived).reshape(intervals, columns)
 
 
 def merge_modules(functions: StructureFunctions, context: BuildContext) -> StructureFunctions:
-    """The readings with one life in the place of each largest module that has one."""
+    """The functions with one life in the place of each largest module that has one."""
     source, roots, modules = isolate_modules(functions.graph, functions.roots)
     nodes = source.cone(roots)
     trend = trends(source, nodes)
     barred = _barred(source, nodes, functions, context)
     merged = {node for node in modules if node not in barred and trend(2 * node) in (RISES, FALLS)}
 
-    wanted = {root >> 1 for root in roots}
+    wanted = {node_of(root) for root in roots}
     for node in reversed(nodes):
         if node in wanted and node not in merged:
-            wanted.update(literal >> 1 for literal in source.operands[node])
+            wanted.update(node_of(literal) for literal in source.operands[node])
 
     readers = Counter(map(node_of, (*roots, *(x for node in nodes for x in source.operands[node]))))
     graph = Graph()
     lifetimes: list[Output] = []
     copies = {0: FALSE}
-    shapes: dict[object, Shape] = {}
+    shapes: dict[object, ModuleStructure] = {}
     for node in filter(wanted.__contains__, nodes):
         checkpoint()
         kind, argument = source.kinds[node], source.arguments[node]
@@ -135,12 +135,14 @@ def merge_modules(functions: StructureFunctions, context: BuildContext) -> Struc
             lifetimes.append(_life_of(source, 2 * node + negated, functions, shapes, context))
             copies[node] = graph.variable() + negated
         else:
-            operands = [copies[x >> 1] ^ (x & 1) for x in source.operands[node]]
+            operands = [negated_if(copies[node_of(x)], is_negated(x)) for x in source.operands[node]]
             if kind == AND:
                 private = [readers[node_of(x)] == 1 for x in source.operands[node]]
                 operands = _joined_in_series(graph, operands, private, lifetimes)
             copies[node] = graph.gate(kind, operands, argument)
-    return functions.rebuilt(graph, lifetimes, [copies[root >> 1] ^ (root & 1) for root in roots])
+    return functions.rebuilt(
+        graph, lifetimes, [negated_if(copies[node_of(root)], is_negated(root)) for root in roots]
+    )
 
 
 def _joined_in_series(
@@ -176,7 +178,7 @@ def _barred(
             bar = _alike_voters(graph, operands, functions, context)
         else:
             bar = False
-        if bar or any(literal >> 1 in barred for literal in operands):
+        if bar or any(node_of(literal) in barred for literal in operands):
             barred.add(node)
     return barred
 
@@ -184,11 +186,11 @@ def _barred(
 def _alike_voters(
     graph: Graph, voters: Sequence[int], functions: StructureFunctions, context: BuildContext
 ) -> bool:
-    if any(graph.kinds[voter >> 1] != VARIABLE for voter in voters) or not all(
-        isinstance(functions.outputs[graph.arguments[voter >> 1]], Lifetime) for voter in voters
+    if any(graph.kinds[node_of(voter)] != VARIABLE for voter in voters) or not all(
+        isinstance(functions.outputs[graph.arguments[node_of(voter)]], Lifetime) for voter in voters
     ):
         return False
-    lifetimes = [functions.lifetime(graph.arguments[voter >> 1]) for voter in voters]
+    lifetimes = [functions.lifetime(graph.arguments[node_of(voter)]) for voter in voters]
     return len(context.sort_alike(lifetimes, functions.timeline.partition((functions.timeline.end,)))) <= 2
 
 
@@ -196,20 +198,20 @@ def _life_of(
     source: Graph,
     root: int,
     functions: StructureFunctions,
-    shapes: dict[object, Shape],
+    shapes: dict[object, ModuleStructure],
     context: BuildContext,
 ) -> Lifetime:
     nodes = source.cone([root])
     members = [functions.lifetime(source.arguments[node]) for node in nodes if source.kinds[node] == VARIABLE]
     gates = [node for node in nodes if source.kinds[node] != VARIABLE]
-    if not root & 1 and all(
-        source.kinds[n] == AND and not any(x & 1 for x in source.operands[n]) for n in gates
+    if not is_negated(root) and all(
+        source.kinds[n] == AND and not any(is_negated(x) for x in source.operands[n]) for n in gates
     ):
         return SeriesLife(members)
     graph = Graph()
     (copy,) = source.copy_into(graph, [root], lambda _: graph.variable())
     key = (copy, *graph.kinds, *graph.operands, *graph.arguments)
     if key not in shapes:
-        shapes[key] = Shape(graph, copy, context)
+        shapes[key] = ModuleStructure(graph, copy, context)
     context.make_room(4 * len(members) * len(functions.checks))
     return ModuleLife(shapes[key], members)

@@ -11,7 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phasebdd.engine.bdd.diagram import Indices
-from phasebdd.engine.graph import AND, PIVOT, VARIABLE, VOTE, Graph, literal_of, node_of
+from phasebdd.engine.graph import (
+    AND,
+    PIVOT,
+    VARIABLE,
+    VOTE,
+    Graph,
+    is_negated,
+    literal_of,
+    negation,
+    node_of,
+)
 from phasebdd.limits import checkpoint
 from phasebdd.transform.context import BuildContext
 from phasebdd.transform.reductions.questions import Questions
@@ -163,16 +173,16 @@ def _interchangeable(
     for node in subsystem.nodes:
         kind, operands = graph.kinds[node], graph.operands[node]
         for place, literal in enumerate(operands):
-            if literal >> 1 in uses:
-                uses[literal >> 1].append((node, 2 + place if kind == PIVOT else literal & 1))
+            if node_of(literal) in uses:
+                uses[node_of(literal)].append((node, 2 + place if kind == PIVOT else is_negated(literal)))
                 decisive = 1 if kind == AND else len(operands) - graph.arguments[node] + 1
-                monotone = kind in (AND, VOTE) and not literal & 1
-                caps[literal >> 1] = max(caps[literal >> 1], decisive if monotone else len(uses))
+                monotone = kind in (AND, VOTE) and not is_negated(literal)
+                caps[node_of(literal)] = max(caps[node_of(literal)], decisive if monotone else len(uses))
     for check_time, conjuncts in subsystem.conjuncts.items():
         for literal in conjuncts:
-            if literal >> 1 in uses:
-                uses[literal >> 1].append((-1 - check_time, literal & 1))
-                caps[literal >> 1] = len(uses) if literal & 1 else caps[literal >> 1]
+            if node_of(literal) in uses:
+                uses[node_of(literal)].append((-1 - check_time, is_negated(literal)))
+                caps[node_of(literal)] = len(uses) if is_negated(literal) else caps[node_of(literal)]
     for node in uses.keys() & subsystem.read_at_end:
         uses[node].append((node, 0))  # It is seen by itself, so no other can take its place.
     classes: dict[Hashable, list[int]] = {}
@@ -211,7 +221,7 @@ class _States:
 
     def truth(self, literal: int) -> Truth:
         if literal not in self._true:
-            self._true[literal] = ~self._true[literal ^ 1]
+            self._true[literal] = ~self._true[negation(literal)]
         return self._true[literal]
 
     def endings(self, nodes: Sequence[int]) -> Endings:

@@ -65,7 +65,7 @@ class Answers(NamedTuple):
 def conditional(table: Table) -> Table:
     """Given what all its entries share. What is never reached holds."""
     total = table.sum(axis=0)
-    shares = np.divide(table, total, out=np.zeros_like(table), where=total > 0)
+    shares: Table = np.divide(table, total, out=np.zeros_like(table), where=total > 0)
     shares[-1] += total == 0
     return shares
 

@@ -14,7 +14,7 @@ from phasebdd.transform.structure_functions import StructureFunctions
 
 @dataclass(eq=False)
 class Subsystem:
-    """Lives and gates that no other check reads, and the conjuncts that each moment asks of them."""
+    """Lives and gates that no other check reads, and the conjuncts that each check asks of them."""
 
     nodes: list[int] = field(default_factory=list)
     conjuncts: dict[int, list[int]] = field(default_factory=dict)
@@ -23,7 +23,7 @@ class Subsystem:
 
 
 def find_subsystems(functions: StructureFunctions) -> tuple[list[list[int]], list[Subsystem]]:
-    """Each moment's conjuncts, and the subsystems that they fall into."""
+    """Each check's conjuncts, and the subsystems that they fall into."""
     graph = functions.graph
     split = {check: conjuncts_of(graph, check) for check in dict.fromkeys(functions.checks)}
     nodes = graph.cone(literal for asked in split.values() for literal in asked)
@@ -45,7 +45,7 @@ def find_subsystems(functions: StructureFunctions) -> tuple[list[list[int]], lis
         checkpoint()
         for literal in split[check]:
             if literal != FALSE:
-                home[literal >> 1].conjuncts.setdefault(check_time, []).append(literal)
+                home[node_of(literal)].conjuncts.setdefault(check_time, []).append(literal)
     _share_out_the_end(graph, functions.at_end, home)
     return [split[check] for check in functions.checks], list(by_leader.values())
 
@@ -54,12 +54,12 @@ def _share_out_the_end(graph: Graph, at_end: Sequence[int], home: dict[int, Subs
     """Give each subsystem the gates of the alternative structures that read nothing else."""
     read_outside = list(at_end)
     for node in graph.cone(at_end, home):
-        homes = {home.get(literal >> 1) for literal in graph.operands[node]}
+        homes = {home.get(node_of(literal)) for literal in graph.operands[node]}
         if len(homes) == 1 and (only := homes.pop()) is not None:
             home[node] = only
             only.nodes.append(node)
         else:
             read_outside += graph.operands[node]
-    for node in dict.fromkeys(literal >> 1 for literal in read_outside):
+    for node in dict.fromkeys(node_of(literal) for literal in read_outside):
         if node in home:
             home[node].read_at_end.append(node)
