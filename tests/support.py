@@ -8,9 +8,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from scipy import stats
+
+import phasebdd
 
 ROOT = Path(__file__).parent.parent
 MODELS = ROOT / "models"
+EVENT_TREE = MODELS / "station-blackout.yaml"
 SHARED = ROOT.parent / "shared"
 ARALIA = SHARED / "benchmarks" / "aralia"
 MISSIONS = SHARED / "benchmarks" / "missions"
@@ -58,3 +62,12 @@ def assert_holds(actual, expected, rel=1e-9, absolute=0.0, path="result"):
         assert actual == pytest.approx(expected, rel=rel, abs=absolute), f"{path}: {actual} != {expected}"
     else:
         assert actual == expected, f"{path}: {actual} != {expected}"
+
+
+def assert_simulation_agrees(mission, samples=20_000):
+    """Assert that no probability's count of simulated missions is a one-in-a-million event."""
+    simulated = phasebdd.evaluate(mission, method="simulation", samples=samples).figures()
+    for path, exact in phasebdd.evaluate(mission).figures().items():
+        if not path.startswith(("expected_", "effectiveness.value")):
+            count, draw = round(simulated[path] * samples), stats.binom(samples, min(max(exact, 0), 1))
+            assert min(draw.cdf(count), draw.sf(count - 1)) > 1e-7, f"{path}: {simulated[path]} != {exact}"

@@ -20,7 +20,8 @@ _SELF_DESCRIBING = (*(mark for mark, _ in _MARKS), b"PK\x03\x04", b"\xd0\xcf\x11
 _EXAMPLES = "cp1251, gbk or shift_jis"
 _SAMPLE = 4096
 _NOT_ASCII = re.compile("[^\x00-\x7f]")
-_HIGH_BYTES = re.compile(rb"[\x80-\x9f\xa1-\xff]{5,}")
+# The second pattern is for the kana of Shift-JIS, whose second bytes may be ASCII.
+_HIGH_BYTES = re.compile(rb"[\x80-\x9f\xa1-\xff]{5,}|(?:[\x82\x83][\x40-\xfc]){3,}")
 _LEAST_FOREIGN_LETTERS = 4
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 

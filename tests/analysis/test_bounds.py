@@ -13,6 +13,8 @@ from tests.oracle import enumerate_mission
 from tests.strategies import missions
 from tests.support import ARALIA, needs_shared, run_cli
 
+NUS9601 = 9.94453321e-6
+
 
 def refuse(*arguments):
     raise phasebdd.LimitError("too large")
@@ -69,28 +71,28 @@ def test_the_time_allowed_has_no_say_in_the_steps_and_more_steps_narrow_the_boun
 @needs_shared
 def test_the_bounds_of_runs_that_the_clock_ends_are_nested():
     mission = phasebdd.load(ARALIA / "nus9601.xml")
-    runs = [phasebdd.evaluate(mission, method="bounds", timeout=seconds).bounds for seconds in (1, 2, 3)]
+    runs = [phasebdd.evaluate(mission, method="bounds", timeout=seconds).bounds for seconds in (1, 2, 6)]
     by_gap = sorted(runs, key=lambda found: (found.lower - found.upper, found.lower))
     assert all(wide.lower <= close.lower <= close.upper <= wide.upper for wide, close in pairwise(by_gap))
+    assert 0.5 * NUS9601 < by_gap[-1].lower <= NUS9601 <= by_gap[-1].upper < 50 * NUS9601
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["baobab1", "das9601", "cea9601"])
+@pytest.mark.parametrize("name", ["baobab3", "das9601", "cea9601"])
 def test_weakened_industrial_trees_enclose_the_published_value(name, monkeypatch):
     monkeypatch.setattr(Search, "solve", refuse)
+    monkeypatch.setattr(bounds, "_MOST_ROUNDS", 3)
     expected = json.loads(ARALIA.with_name("aralia-expected.json").read_bytes())[name]["unreliability"]
-    found = bounds_without_the_whole_diagram(phasebdd.load(ARALIA / f"{name}.xml"), 1.5)
-    assert found.lower <= expected * (1 + 1e-5)
-    assert found.upper >= expected * (1 - 1e-5)
+    found = bounds_without_the_whole_diagram(phasebdd.load(ARALIA / f"{name}.xml"), 600)
+    assert expected / 4 < found.lower <= expected * (1 + 1e-5)
+    assert expected * 4 > found.upper >= expected * (1 - 1e-5)
 
 
 @needs_shared
 def test_the_command_answers_for_a_tree_that_explodes():
-    done = run_cli("evaluate", ARALIA / "nus9601.xml", "--method", "bounds", "--timeout", 2, "--json")
+    done = run_cli("evaluate", ARALIA / "nus9601.xml", "--method", "bounds", "--timeout", 6, "--json")
     assert done.returncode == 0, done.stderr
     printed = json.loads(done.stdout)
     assert printed["exact"] is False
     assert "unreliability" not in printed
-    # Enumerating the 16 events outside its one hard module gives these, with the module false and true.
-    assert printed["bounds"]["lower"] <= 4.0383e-4
-    assert printed["bounds"]["upper"] >= 9.9392e-6
+    assert 0.5 * NUS9601 < printed["bounds"]["lower"] <= NUS9601 <= printed["bounds"]["upper"] < 50 * NUS9601

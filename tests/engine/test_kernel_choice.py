@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from ctypes.util import find_library
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,7 @@ from phasebdd.engine.kernels import cudd
 from phasebdd.engine.kernels.choice import choose_kernel, cudd_library
 from phasebdd.engine.kernels.wrapped import DdKernel
 from phasebdd.errors import ModelError
-from tests.support import ROOT
+from tests.support import ARALIA, MODELS, ROOT, needs_shared, run_cli
 
 pytest.importorskip("oxidd")
 pytestmark = pytest.mark.skipif(cudd_library() is None, reason="dd has no CUDD here")
@@ -92,3 +93,22 @@ def test_a_forced_kernel_is_never_replaced(monkeypatch):
     monkeypatch.setitem(sys.modules, "dd.cudd", None)
     with pytest.raises(ModelError, match="'cudd' cannot be loaded"):
         choose_kernel("cudd")
+
+
+def test_cudd_frees_its_own_memory_under_another_allocator():
+    tcmalloc = find_library("tcmalloc_minimal")
+    if tcmalloc is None:
+        pytest.skip("tcmalloc is not installed")
+    done = run_cli("evaluate", MODELS / "ring-main.yaml", "--kernel", "cudd", env={"LD_PRELOAD": tcmalloc})
+    assert done.returncode == 0, done.stderr
+
+
+@needs_shared
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
+def test_oxidd_works_in_a_small_address_space():
+    command = (
+        f"ulimit -v 4000000; exec '{sys.executable}' -m phasebdd evaluate '{ARALIA}/baobab3.xml' "
+        "--kernel oxidd"
+    )
+    done = subprocess.run(["sh", "-c", command], cwd=ROOT, capture_output=True, text=True, timeout=120)
+    assert "0.00224117" in done.stdout, done.stderr

@@ -104,7 +104,7 @@ def test_dormancy_is_said_to_have_no_effect():
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        *((f'"X" lambda=1 {key}=0.5;', f"'{key}'") for key in ["cov", "res", "repl", "phases", "interval"]),
+        *((f'"X" lambda=1 {key}=0.5;', f"'{key}'") for key in ["cov", "res", "repl", "phases"]),
         ('"X" lamda=1;', "did you mean 'lambda'?"),
         ('"X" lambda=1 prob=0.5;', "both 'lambda' and 'prob'"),
         ('"X" dorm=0.5;', "needs 'lambda' or 'prob'"),

@@ -8,7 +8,7 @@ import yaml
 
 import phasebdd
 from tests.oracle import enumerate_mission
-from tests.support import MODELS, assert_holds
+from tests.support import MODELS, assert_holds, assert_simulation_agrees
 
 BY_ENUMERATION = ("fire-department", "twin-engine", "patrol-aircraft-hot", "patrol-aircraft-cold")
 
@@ -96,3 +96,7 @@ def test_the_lunar_flight_against_simulation():
     simulated = evaluate("lunar-flight", method="simulation", samples=samples).figures()
     for path, exact in evaluate("lunar-flight").figures().items():
         assert abs(simulated[path] - exact) <= 5 * (exact * (1 - exact) / samples) ** 0.5 + 2 / samples, path
+
+
+def test_the_geostationary_satellite_against_simulation():
+    assert_simulation_agrees(phasebdd.load(MODELS / "geo-satellite.yaml"))

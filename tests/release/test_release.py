@@ -43,7 +43,9 @@ def assert_kept(today, released, path="", *, values=True):
     if isinstance(released, dict):
         for key, item in released.items():
             assert key in today, f"{path}.{key} is gone"
-            assert_kept(today[key], item, f"{path}.{key}", values=values and key not in MAY_DIFFER)
+            assert_kept(
+                today[key], item, f"{path}.{key}", values=values and key.split(".")[0] not in MAY_DIFFER
+            )
     elif not values:
         assert type(today) is type(released), path
     elif isinstance(released, list):

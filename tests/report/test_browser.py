@@ -42,7 +42,8 @@ def chromium(folder, *arguments):
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reports")
     for name, mission in zip(NAMES, [*map(load, PATHS), marked_up_mission()], strict=True):
-        write_report(mission, folder / f"{name}.html", require="unreliability <= 1e-3")
+        figure = "end_states.core_damage.frequency" if mission.initiating_events else "unreliability"
+        write_report(mission, folder / f"{name}.html", require=f"{figure} <= 1e-3")
     return folder
 
 

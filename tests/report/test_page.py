@@ -1,6 +1,7 @@
 import hashlib
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -15,11 +16,11 @@ from phasebdd.evaluation import evaluate
 from phasebdd.formats.loading import load
 from phasebdd.model.mission import Mission
 from phasebdd.report.page import build_report, write_report
-from phasebdd.report.sections import causes
+from phasebdd.report.sections import cut_sets
 from phasebdd.version import __version__
 from tests.report.pages import MARKUP, Page, marked_up_mission
 from tests.strategies import missions
-from tests.support import MODELS
+from tests.support import EVENT_TREE, MODELS
 
 PAIR = {
     "components": {"a": {"rate": 0.01}, "b": {"rate": 0.02}},
@@ -36,8 +37,8 @@ def page_of(mission):
 
 def test_the_sections_come_in_order():
     assert " ".join(page_of(marked_up_mission()).sections).split() == [
-        *("verdict", "phases", "structures", "curve", "losses", "objectives", "crew", "effectiveness"),
-        *("importance", "cut-sets", "assumptions", "inputs", "record"),
+        *("verdict", "budget", "curve", "phases", "losses", "objectives", "crew", "effectiveness"),
+        *("importance", "cut-sets", "structures", "assumptions", "inputs", "record"),
     ]
 
 
@@ -45,11 +46,11 @@ def test_the_figures_are_right():
     sections = page_of(Mission.from_dict(PAIR)).sections
     lost = -math.expm1(-0.04)
     early = math.expm1(-0.01) * math.expm1(-0.02)
-    assert f"The mission fails with probability {lost:.6g}." in sections["verdict"]
+    assert f"The mission fails with probability {lost:.4g}." in sections["verdict"]
     assert f"The riskiest phase is down, with {1 - early / lost:.1%}" in sections["verdict"]
-    assert f"down 1 1.970e-4 {-math.expm1(-0.02):.6f}" in sections["curve"]
+    assert f"down 1 h 1.970e-4 {-math.expm1(-0.02):.5f}" in sections["curve"]
     assert f"b 100% 1 {1 / lost:.4g} infinite" in sections["importance"]
-    assert f"b down {lost:.6f}" in sections["cut-sets"]
+    assert f"b down {lost:.5f}" in sections["cut-sets"]
     assert "up block diagram" in sections["structures"]
     assert "down fault tree" in sections["structures"]
     assert "summary" not in sections["verdict"]
@@ -62,9 +63,9 @@ def test_text_stays_text_and_nothing_is_loaded():
     ids = {f"#{attributes.get('id')}" for _, attributes in page.elements}
     for _, attributes in page.elements:
         assert not any(key.startswith("on") or key == "src" for key in attributes)
-        assert attributes.get("href", "data:,") in {*ids, "data:,"}
+        assert {attributes.get(key, "data:,") for key in ("href", "xlink:href")} <= {*ids, "data:,"}
     assert page.sections[""].count(MARKUP) == 3
-    assert not any(text in html for text in ("\x1b", "\u202e", "url(", "@import", "://"))
+    assert not re.findall("\x1b|\u202e|url[(][^#]|@import|://", html)
 
 
 @settings(max_examples=settings().max_examples // 3)
@@ -84,14 +85,14 @@ def test_a_large_model_gets_a_summary_that_says_what_it_left_out():
     assert "Left out: 50 of the 100 phases" in sections["phases"]
     assert "… 1,981 more" in sections["structures"]
     assert "Left out: this section, since the model is too large" in sections["curve"]
-    assert "Left out: 1,850 of the 2,100 components" in sections["inputs"]
+    assert "Left out: 1,850 of the 2,100 kinds" in sections["inputs"]
 
 
 def test_a_study_that_reaches_its_limit_leaves_the_rest_of_the_report(monkeypatch):
     def exhausted(*_, **__):
         raise LimitError("the time limit was reached")
 
-    monkeypatch.setattr(causes, "cut_sets", exhausted)
+    monkeypatch.setattr(cut_sets, "cut_sets", exhausted)
     sections = page_of(Mission.from_dict(PAIR)).sections
     assert "more time or memory than a report allows" in sections["cut-sets"]
     assert "what they leave out: Leading cut sets" in sections["verdict"]
@@ -108,9 +109,9 @@ def test_nesting_deeper_than_the_stack_is_drawn_in_part():
 def test_distributions_are_sampled_and_stated():
     sections = page_of(load(MODELS / "uncertain-satellite.yaml")).sections
     assert "in 90% of the samples" in sections["verdict"]
-    assert "wheel_rate +0.9" in sections["uncertainty"]
-    assert "lognormal: {median: 1.2e-6, error_factor: 3}" in sections["inputs"]
-    assert "computers.beta computers_beta" in sections["inputs"]
+    assert "wheel_rate +0.8" in sections["uncertainty"]
+    assert "lognormal (median 1.2e-6, error factor 3)" in sections["inputs"]
+    assert "computers beta computers_beta" in sections["inputs"]
 
 
 def test_an_immediate_abort_is_said_not_to_be_exact():
@@ -173,7 +174,7 @@ def test_an_unavailability_is_not_passed_off_as_the_chance_of_any_failure():
     )
     assert "Parts are tested or repaired" in phasebdd.evaluate(tested).warnings[0]
     sections = page_of(tested).sections
-    assert f"is down at the mission's end with probability {-math.expm1(-0.01):.6g}" in sections["verdict"]
+    assert f"is down at the mission's end with probability {-math.expm1(-0.01):.4g}" in sections["verdict"]
     assert "Parts are tested or repaired" in sections["verdict"]
     assert f"it reaches {-math.expm1(-0.09):.3g} at 90 h" in sections["verdict"]
     assert "not repaired" not in sections["assumptions"]
@@ -206,3 +207,62 @@ def test_a_value_near_one_is_not_shown_as_one():
     assert "Effectiveness 0.99999998 " in sections["verdict"]
     assert "score is 0.99999998," in sections["effectiveness"]
     assert " 0.9999999 " in sections["inputs"]
+
+
+def test_a_verdict_that_the_sampled_mean_contradicts_is_not_plain_green():
+    """Both fail with p squared, which is 0.25 at the mean of p and 1/3 on average."""
+    unsure = Mission.from_dict(
+        {
+            "parameters": {"p": {"uniform": {"min": 0, "max": 1}}},
+            "components": {"a": {"probability": "p", "count": 2}},
+            "phases": [{"name": "run", "needs": "1 of (a.*)"}],
+        }
+    )
+    torn, agreed = (
+        build_report(unsure, [parse_requirement(f"unreliability <= {x}")]).html for x in (0.3, 0.4)
+    )
+    assert "0.333" in Page(torn).sections["verdict"]
+    assert "doubtful" in {name for _, said in Page(torn).elements for name in said.get("class", "").split()}
+    assert "doubtful" not in {
+        name for _, said in Page(agreed).elements for name in said.get("class", "").split()
+    }
+
+
+def test_the_page_for_a_board():
+    mission = Mission.from_dict(
+        {
+            "document": "SAT-RAM-007",
+            "issue": "B",
+            "assumptions": ["Failures are noticed at once."],
+            "components": {
+                "amplifier": {"rate": "660 FIT", "count": 4, "source": "supplier's test"},
+                "wheel": {"rate": "300 FIT", "count": 2},
+                "forgotten": {"mtbf": "3 years"},
+            },
+            "common_causes": {"wheel_lot": {"members": ["wheel"], "beta": 0.5}},
+            "blocks": {
+                "payload": {"standby": {"units": ["amplifier.*"], "active": 3, "dormancy": 0}},
+                "pointing": "1 of (wheel.*)",
+            },
+            "phases": [{"name": "service", "duration": "15 years", "needs": "payload and pointing"}],
+        }
+    )
+    sections = page_of(mission).sections
+    hazard = 3 * 660e-9 * 15 * 8760
+    assert f"{math.exp(-hazard) * (1 + hazard):.4f}" in sections["structures"]
+    assert sections["budget"].index("payload") < sections["budget"].index("pointing")
+    assert "wheel_lot" in sections["budget"] + sections["importance"]
+    assert "amplifier ×4" in sections["inputs"]
+    assert "Time (years)" in sections["curve"]
+    for words in ("660 FIT", "supplier's test", "3 years", "not read"):
+        assert words in sections["inputs"]
+    assert "Failures are noticed at once." in sections["assumptions"]
+    assert "SAT-RAM-007" in sections[""]
+    assert not re.findall(r"--[a-z]|'phasebdd ", " ".join(text for name, text in sections.items() if name))
+
+
+def test_an_event_tree_is_drawn_with_its_sequences():
+    sections = page_of(load(EVENT_TREE)).sections
+    assert "2.042e-5" in sections["verdict"]
+    for name in ("emergency_power", "battery_flat", "core_damage"):
+        assert name in sections["event-trees"]

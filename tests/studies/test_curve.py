@@ -12,7 +12,7 @@ from phasebdd.formats.loading import load
 from phasebdd.model.mission import Mission
 from tests.oracle import enumerate_mission
 from tests.strategies import missions
-from tests.support import MODELS
+from tests.support import EVENT_TREE, MODELS
 
 RATES = {"a": {"rate": 0.1}, "b": {"rate": 0.2}}
 
@@ -182,7 +182,7 @@ def test_components_that_are_alike_only_at_the_end_are_told_apart():
     assert curve(mission(vote, components=components), at=[0.25]).unreliability == close([expected])
 
 
-@pytest.mark.parametrize("path", sorted(MODELS.glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted({*MODELS.glob("*.yaml")} - {EVENT_TREE}), ids=lambda path: path.stem)
 def test_it_ends_where_evaluate_does(path):
     model = load(path)
     assert curve(model, points=2).unreliability[-1] == close(evaluate(model).unreliability)

@@ -81,7 +81,7 @@ class Look:
     def available(self, name: str) -> Flags:
         """By unit of a standby group."""
         units = np.array([self.holds(unit) for unit in self._mission.standby_groups[name].units])
-        return np.asarray(units.reshape(-1, self.world.size) & ~self.world["lost", name])
+        return np.asarray(units.reshape(len(units), self.world.size) & ~self.world["lost", name])
 
     def open_to(self, gate: str) -> Flags:
         """By input of a spare gate, that it works and that no other gate has claimed it."""

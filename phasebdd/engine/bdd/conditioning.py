@@ -50,13 +50,14 @@ def condition(
     """
     values = literal_values(diagram, p, q)[:, 0]
     total = float(weights @ values[diagram.roots])
-    if_true, if_false = np.full((2, len(variable_groups)), total if above is None else np.nan)
+    unread = total if above is None else np.nan
+    if_true, if_false = np.full((2, len(variable_groups)), unread)
     swing, excess = np.zeros((2, len(variable_groups)))
     if diagram.nodes:
         sweep = _Sweep(diagram, values, weights, variable_groups)
         read = sweep.slots.group >= 0
         group = sweep.slots.group[read]
-        if_true[group], if_false[group], swing[group], excess[group] = sweep.by_slot(above)[:, read]
+        if_true[group], if_false[group], swing[group], excess[group] = sweep.by_slot(above, unread)[:, read]
     return Conditioned(total, if_true, if_false, swing + 0.0, excess + 0.0)
 
 
@@ -107,8 +108,8 @@ class _Sweep:
         self.entering: Table = np.add(seeds, arriving, dtype=np.float64)[first:]
         self.exits = np.stack([self._exits(side) for side in self.children])
 
-    def by_slot(self, above: Table | None) -> Table:
-        """The rows if_true, if_false, swing and excess."""
+    def by_slot(self, above: Table | None, unread: float) -> Table:
+        """The rows if_true, if_false, swing and excess. An untested module's sums are `unread`."""
         slots, values, first = self.slots, self.values, self.diagram.first_node
         entered = np.array(
             [[self._sum(self.entering * values[x ^ sign]) for sign in (0, 1)] for x in self.exits]
@@ -120,8 +121,8 @@ class _Sweep:
 
         # The whole is linear in a module's chances of being true and false, with these coefficients.
         modules = int(self.diagram.module.max()) + 1
-        outside, slope, scale = np.zeros(modules), np.ones(modules), np.zeros((modules, 2))
-        scale[0, 0] = 1.0
+        outside, slope, scale = np.full(modules, unread), np.ones(modules), np.zeros((modules, 2))
+        outside[0], scale[0, 0] = 0.0, 1.0
         for slot in np.argsort(-slots.test)[: np.count_nonzero(slots.test >= first)]:
             outer, inner = slots.module[slot], self.diagram.module[(slots.test[slot] - first) >> 1]
             outside[inner] = outside[outer] + scale[outer] @ passing[:, slot]

@@ -11,6 +11,7 @@ from phasebdd.engine.elimination.min_fill import min_fill
 from phasebdd.engine.elimination.network import TensorNetwork
 from phasebdd.engine.elimination.trees import NODES_PER_ROTATION, Tree
 from phasebdd.engine.graph import Graph
+from phasebdd.errors import LimitError
 
 _NODES_PER_FACTOR = 150
 _HOPELESS = 2.0**60
@@ -26,10 +27,16 @@ class TreeSearch:
         self.cost = math.inf
         self.spent = 0.0
         self._random = Random(0)
-        self._work = self._rounds(TensorNetwork(graph, roots))
+        self._network = TensorNetwork(graph, roots)
+        self._work = self._rounds(self._network)
 
     def step(self) -> None:
-        self.spent += next(self._work)
+        try:
+            self.spent += next(self._work)
+        except LimitError:
+            # That has ended the generator, and the search may go on once the diagrams' memory is free.
+            self._work = self._rounds(self._network)
+            raise
 
     def _offer(self, tree: Tree) -> float:
         if (cost := tree.cost()) < self.cost:

@@ -158,6 +158,8 @@ class _Model:
         """Events that have no definition, each with its first use."""
         self._define_events()
         expand_groups(catalogue, self.stochastic, definitions)
+        if not over_phases and not definitions.components and not definitions.unusable:
+            self._take_as_bare_logic()
         if catalogue.unread and not is_whole:
             definitions.unusable.update(other_layers.affected_events(catalogue, self._timed_events()))
         if named := listed(list(self.stochastic.converted)):
@@ -217,6 +219,14 @@ class _Model:
                 f"left out, as no gate reads them and they have no probability: {some_names(names)}"
             )
             definitions.withdraw_unusable()
+
+    def _take_as_bare_logic(self) -> None:
+        """A tree whose data is kept apart has cut sets without it."""
+        for name, element in list(self.lacking.items()):
+            if "basic-event" in (element.tag, element.attributes.get("type")):
+                self.definitions.components[name] = Component(unquantified=True)
+                self.definitions.places["components", name] = element.file, element.line
+                del self.lacking[name]
 
     def _define_events(self) -> None:
         faults: list[Fault] = []

@@ -29,6 +29,7 @@ def laid_out(curve: Curve) -> tuple[Curve, TimeAxis]:
     stairs = replace(
         curve,
         time=np.array([place + edge for place in places.values() for edge in (0, 1)]),
+        phase=tuple(name for name in places for _ in range(2)),
         unreliability=np.repeat(curve.unreliability, 2),
         jumps=tuple(replace(jump, time=places[jump.phase]) for jump in curve.jumps),
         spans=tuple(Span(name, place, 1.0) for name, place in places.items()),

@@ -13,14 +13,18 @@ _BARE_KEY = re.compile("[A-Za-z0-9_-]+")
 
 def toml_text(document: dict[str, Any]) -> str:
     """The usual writers move a section's mappings behind its other items, which would change their order."""
-    plain = {key: item for key, item in document.items() if not isinstance(item, dict | list)}
+    plain = {key: item for key, item in document.items() if not _is_section(item)}
     paragraphs = [_lines(plain)]
     for key, section in document.items():
         if isinstance(section, dict):
             paragraphs.append(f"[{key}]\n{_lines(section)}")
-        elif isinstance(section, list):
+        elif key not in plain:
             paragraphs += [f"[[{key}]]\n{_lines(entry)}" for entry in section]
     return "\n".join(filter(None, paragraphs))
+
+
+def _is_section(item: object) -> bool:
+    return isinstance(item, dict) or (isinstance(item, list) and all(isinstance(e, dict) for e in item))
 
 
 def _lines(table: dict[str, Any]) -> str:
