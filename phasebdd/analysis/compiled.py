@@ -175,7 +175,7 @@ class CompiledMission:
                 n for path, n in result.figures().items() if path.endswith((".probability", ".unreliability"))
             )
         circuits = plan.circuits
-        kernel = max(circuits, key=lambda circuit: circuit.nodes).kernel
+        kernel = max(circuits, key=lambda circuit: (circuit.nodes, circuit.kernel)).kernel
         return replace(
             result,
             exact=error is None,

@@ -96,13 +96,17 @@ def any_of(*operands: Expression) -> Operation:
 
 def names_in(expression: Expression) -> Iterator[str]:
     """Every name that the expression holds, left to right, with repeats."""
-    pending = [expression]
+    found: list[str] = []
+    pending = [iter((expression,))]
     while pending:
-        item = pending.pop()
-        if isinstance(item, str):
-            yield str(item)
+        for item in pending[-1]:
+            if not isinstance(item, str):
+                pending.append(iter(item.operands))
+                break
+            found.append(item)
         else:
-            pending.extend(reversed(item.operands))
+            pending.pop()
+    return map(str, found)
 
 
 def fold(

@@ -129,7 +129,14 @@ def top_events(mission: Specification) -> list[str]:
     for structure in mission.effectiveness.structures if mission.effectiveness else ():
         structures += (structure.needs, *structure.degraded_by, *structure.critical)
     structures += expressions_asked(mission)
-    return [name for structure in structures if structure is not None for name in names_in(structure)]
+    # The phases of a large mission repeat the same parts, which the parser has made only once.
+    parts = {
+        id(part): part
+        for whole in structures
+        if whole is not None
+        for part in getattr(whole, "operands", (whole,))
+    }
+    return [name for part in parts.values() for name in names_in(part)]
 
 
 def tied_names(mission: Specification) -> DisjointSets[str]:

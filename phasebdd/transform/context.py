@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -22,6 +23,15 @@ _MOST_LIVES_FOR_TIME_ORDER = 24
 _LEAST_INTERVALS_FOR_TIME_ORDER = 8
 
 
+class Compiled(Protocol):
+    """What a result tells of each thing that was built for it."""
+
+    route: str
+    kernel: str
+    variables: int
+    nodes: int
+
+
 class BuildContext:
     def __init__(self, timeline: Timeline, numbers: Numbers, kernel: str | None) -> None:
         self._timeline = timeline
@@ -29,7 +39,7 @@ class BuildContext:
         self._kernel = kernel
         self._alike: list[tuple[Sequence[Lifetime], Partition]] = []
         self._flags: list[tuple[Unrolled, Mapping[int, bool]]] = []
-        self.circuits: list[Circuit] = []
+        self.circuits: list[Compiled] = []
         self.width = 1
         """The most numbers that any step of the plan holds for one column."""
 
@@ -61,7 +71,7 @@ class BuildContext:
         in_time = (
             0 < lasting <= _MOST_LIVES_FOR_TIME_ORDER and max(lengths) >= _LEAST_INTERVALS_FOR_TIME_ORDER
         )
-        orders = [unrolled.latest_first()] if in_time else []
+        orders = filter(None, (unrolled.by_separators, unrolled.latest_first() if in_time else ()))
         one_check = len(self._timeline.check_times) == 1
         flags = (
             flags_in(*chances(unrolled.hazards(self._ageing)))

@@ -14,6 +14,8 @@ from phasebdd.model.mission import DynamicGate, Mission, Network, Phase, Standby
 from phasebdd.model.traversal import with_parts
 from phasebdd.model.unfolding import Condition
 
+_WIDE = 32
+
 
 class Structures:
     """Variable `i` of `graph` is true while `components[i]` works. So is the literal of any other name.
@@ -50,6 +52,8 @@ class Structures:
         self._varying_groups = [group for group in mission.standby_groups.values() if group.phases]
         self._by_setting: dict[Hashable, dict[str, int]] = {}
         self._holds: dict[str, int] = {}
+        self._parts: dict[tuple[int, bool], dict[int, tuple[int, object, object]]] = {}
+        """By ids. Each literal is kept with the objects that have them, so that no other gets the same."""
 
     def holds(self, phase: Phase) -> int:
         """True while the phase's structure holds."""
@@ -128,6 +132,19 @@ class Structures:
 
     def _literal(
         self, expression: Expression, known: dict[str, int], phase: Phase | None, *, failure_logic: bool
+    ) -> int:
+        if isinstance(expression, str) or len(expression.operands) < _WIDE:
+            return self._translated(expression, known, phase, failure_logic)
+        # The phases of a large mission repeat the same parts, which the parser has made only once.
+        parts, literals = self._parts.setdefault((id(known), failure_logic), {}), []
+        for part in expression.operands:
+            if id(part) not in parts:
+                parts[id(part)] = self._translated(part, known, phase, failure_logic), part, known
+            literals.append(parts[id(part)][0])
+        return (_dual_gate if failure_logic else _gate)(self.graph, expression, literals)
+
+    def _translated(
+        self, expression: Expression, known: dict[str, int], phase: Phase | None, failure_logic: bool
     ) -> int:
         blocks, gates = self.mission.blocks, self.mission.gates
         pending = [(name, False) for name in names_in(expression) if name not in known][::-1]

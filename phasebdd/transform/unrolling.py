@@ -15,6 +15,8 @@ from phasebdd.transform.ageing import Ageing
 from phasebdd.transform.sources import Output, PseudoComponents
 from phasebdd.transform.timeline import Timeline
 
+_LEAST_NODES_TO_ORDER = 1000
+
 
 @dataclass(frozen=True)
 class Unrolled:
@@ -24,6 +26,8 @@ class Unrolled:
     sources: Sequence[PseudoComponents]
     literals: Sequence[int]
     """One for each function that was unrolled."""
+    by_separators: Sequence[int] = ()
+    """An order of the variables, where common causes tie subsystems together."""
 
     @property
     def variable_groups(self) -> list[list[int]]:
@@ -76,4 +80,14 @@ def unroll(
     for check_time, literal in functions:
         checkpoint()
         unrolled += original.copy_into(graph, [literal], works[check_time].__getitem__)
-    return Unrolled(graph, sources, unrolled)
+    order: dict[int, None] = {}
+    if timeline.mission.common_causes and len(works) > 1 and len(graph) > _LEAST_NODES_TO_ORDER:
+        from phasebdd.transform.separators import order_by_separators
+
+        source_of = {variable: place for place, own in enumerate(by_source.values()) for variable in own}
+        causes = {place for place, own in enumerate(sources) if getattr(own.source, "share", "") == "common"}
+        if places := order_by_separators(original, read_by, source_of, causes):
+            order = dict.fromkeys(
+                n for place in (*places, *range(len(sources))) for n in sources[place].variables
+            )
+    return Unrolled(graph, sources, unrolled, list(order))

@@ -254,7 +254,7 @@ def test_the_page_for_a_board():
     assert "wheel_lot" in sections["budget"] + sections["importance"]
     assert "amplifier ×4" in sections["inputs"]
     assert "Time (years)" in sections["curve"]
-    for words in ("660 FIT", "supplier's test", "3 years", "not read"):
+    for words in ("660 FIT", "supplier's test", "3 years", "read by nothing"):
         assert words in sections["inputs"]
     assert "Failures are noticed at once." in sections["assumptions"]
     assert "SAT-RAM-007" in sections[""]

@@ -9,9 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.families import pipeline, spacecraft
+from benchmarks.references import reference
 from phasebdd import Mission, ModelError, importance, with_changes
 from phasebdd.analysis.compiled import CompiledMission
-from phasebdd.transform.reductions import modules, pools
+from phasebdd.transform import unrolling
+from phasebdd.transform.reductions import chains, modules, pools
 from tests.oracle import enumerate_mission
 from tests.strategies import missions
 from tests.support import assert_holds
@@ -20,6 +23,7 @@ WAYS = {
     "as they are": {},
     "pools wherever lives are alike": {"_MOST_LIVES_ONE_BY_ONE": 0, "_LEAST_ALIKE": 1},
     "a diagram for each subsystem": {"_MOST_LIVES_ONE_BY_ONE": 0, "_LEAST_ALIKE": 99},
+    "failure times": {"_MOST_LIVES_ONE_BY_ONE": 0, "_LEAST_ALIKE": 99},
 }
 
 
@@ -27,9 +31,13 @@ ENDINGS = ("plain", "aborts", "objectives", "effectiveness", "common_causes")
 
 
 def solved(document, *, reduce, way="as they are"):
-    with mock.patch.multiple(pools, __doc__=pools.__doc__, **WAYS[way]):
+    anywhere = {"_LEAST_NODES_TIMES_CHECKS": 0, "_LEAST_HEIGHT": 0} if way == "failure times" else {}
+    with (
+        mock.patch.multiple(pools, __doc__=pools.__doc__, **WAYS[way]),
+        mock.patch.multiple(chains, __doc__=chains.__doc__, **anywhere),
+    ):
         result = CompiledMission(Mission.from_dict(document), reduce=reduce).evaluate().to_dict()
-    del result["diagram"]
+    del result["diagram"], result["route"]
     return result
 
 
@@ -242,3 +250,27 @@ def test_a_last_check_that_cannot_hold_leaves_no_ending():
     document["effectiveness"] = {"structures": [{"name": "full", "value": 1, "needs": "s0"}]}
     document["phases"].append({"name": "never", "duration": 1, "needs": "false"})
     assert_holds(solved(document, reduce=True), solved(document, reduce=False), rel=1e-9)
+
+
+def test_a_long_pipeline_is_solved_by_its_failure_times_also_for_many_variants():
+    document = pipeline(60, 12)
+    compiled = CompiledMission(Mission.from_dict(document))
+    result = compiled.evaluate()
+    assert result.route == "decomposition"
+    assert_holds(result.to_dict(), reference(document), rel=1e-7, absolute=1e-14)
+    stresses = np.linspace(0, 3, 9)
+    path = f"{document['phases'][3]['name']}.stress"
+    one_by_one = [compiled.evaluate({path: stress}).unreliability for stress in stresses]
+    assert compiled.evaluate({path: stresses}).unreliability.tolist() == one_by_one
+
+
+def test_lots_that_tie_distant_subsystems_keep_the_diagram_small():
+    document = spacecraft(24, 8)
+    parts = random.Random(0).sample([name for name in document["components"] if name[1].isdigit()], 12)
+    document["components"].update({name: {"rate": 1e-5} for name in parts})
+    document["common_causes"] = {f"lot{n}": {"members": parts[n::3], "beta": 0.1} for n in range(3)}
+    ordered = CompiledMission(Mission.from_dict(document)).evaluate()
+    with mock.patch.object(unrolling, "_LEAST_NODES_TO_ORDER", math.inf):
+        plain = CompiledMission(Mission.from_dict(document)).evaluate()
+    assert ordered.unreliability == pytest.approx(plain.unreliability, rel=1e-12)
+    assert ordered.diagram.nodes < 0.8 * plain.diagram.nodes

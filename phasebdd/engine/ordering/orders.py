@@ -15,6 +15,8 @@ _HUB_READERS = 8
 _UNITS_PER_STAGE = 6
 """A dependency graph with more units than this for each level of its height is no chain of stages."""
 _LONG_CHAIN = 16
+_OVER_PHASES = 8
+"""Dynamic weights suit tangled trees more than missions, where they are tried this much later."""
 _SPLITS = (Split(-0.5, 3), Split(0.5, 4), Split(1, 4), Split(0.5, 2, 0.1), Split(-0.5, 0), Split(0.3, 2))
 
 
@@ -52,7 +54,8 @@ def entries(module: ModuleGraph) -> list[Entry]:
     def weighted() -> Iterable[list[int]]:
         return map(dependencies.variables, weighted_orders(dependencies, _SPLITS))
 
-    later = [Entry(module.size, plain), Entry(weighting_cost(dependencies), weighted)]
+    weighting = weighting_cost(dependencies) * (_OVER_PHASES if module.variable_groups else 1)
+    later = [Entry(module.size, plain), Entry(weighting, weighted)]
     return [Entry(0, opening), *later]
 
 

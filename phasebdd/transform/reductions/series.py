@@ -12,6 +12,7 @@ import numpy as np
 from phasebdd.engine.graph import FALSE, TRUE, Graph, negation
 from phasebdd.transform.ageing import Ageing, chances
 from phasebdd.transform.context import BuildContext
+from phasebdd.transform.reductions.chains import as_chain
 from phasebdd.transform.reductions.counting import PoolCounter
 from phasebdd.transform.reductions.endings import read_endings
 from phasebdd.transform.reductions.pools import Pooled, pooled
@@ -97,9 +98,7 @@ def merge_series(
         if len(questions.segments) > MOST_SEGMENTS * across_branches:
             continue
         counted, others = _sort_out(members, questions, functions, context)
-        parts: list[Respondent] = [
-            OwnDiagram(functions, subsystem, questions, context) for subsystem in others
-        ]
+        parts = list(others.values())
         if counted:
             parts.append(counter := PoolCounter(list(counted.values()), questions))
         if parts:
@@ -150,10 +149,15 @@ def _check_times_of(members: Sequence[Subsystem], conjuncts: Sequence[list[int]]
 
 def _sort_out(
     members: Sequence[Subsystem], questions: Questions, functions: StructureFunctions, context: BuildContext
-) -> tuple[dict[Subsystem, Pooled], list[Subsystem]]:
-    """The subsystems to count, and those to give a diagram of their own. The rest stay in the mission's."""
-    found = {subsystem: pooled(subsystem, questions, functions, context) for subsystem in members}
-    others = [subsystem for subsystem in members if not (found[subsystem] or subsystem.read_at_end)]
-    if len(others) == 1 and (questions.segments or not functions.timeline.mission.has_branches):
-        others = []  # One subsystem gains nothing from a diagram apart from the mission's.
-    return {subsystem: pools for subsystem, pools in found.items() if pools is not None}, others
+) -> tuple[dict[Subsystem, Pooled], dict[Subsystem, Respondent]]:
+    """The subsystems to count, and those to solve one by one. The rest stay in the mission's diagram."""
+    counted = {s: pools for s in members if (pools := pooled(s, questions, functions, context))}
+    left = [s for s in members if not (s in counted or s.read_at_end)]
+    others: dict[Subsystem, Respondent] = {
+        s: chain for s in left if (chain := as_chain(s, questions, functions, context))
+    }
+    left = [s for s in left if s not in others]
+    # One subsystem gains nothing from a diagram apart from the mission's.
+    if len(left) > 1 or (functions.timeline.mission.has_branches and not questions.segments):
+        others |= {s: OwnDiagram(functions, s, questions, context) for s in left}
+    return counted, others
