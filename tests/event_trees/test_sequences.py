@@ -258,3 +258,16 @@ def test_a_fault_in_open_psa_is_named_with_its_line(fork, words):
     fault = faults_of(load_files, {"t.xml": text})[0]
     assert fault.startswith("t.xml:1:" if words == "cycle" else "t.xml:3:")
     assert words in fault
+
+
+def test_a_misspelt_event_over_a_single_path_is_only_a_heading():
+    text = """<opsa-mef><define-initiating-event name="I" event-tree="T"/><define-event-tree name="T">
+<define-functional-event name="Cooling"/><define-sequence name="S"/>
+<initial-state><fork functional-event="Coolng">
+<path state="up"><collect-expression><float value="0.5"/></collect-expression><sequence name="S"/></path>%s
+</fork></initial-state></define-event-tree></opsa-mef>"""
+    result = phasebdd.evaluate(load_files({"t.xml": text % ""}))
+    assert result.sequences[0].probability == 0.5
+    assert "'Coolng' is not defined" in result.warnings[0]
+    other = '<path state="down"><sequence name="S"/></path>'
+    assert "did you mean 'Cooling'" in faults_of(load_files, {"t.xml": text % other})[0]

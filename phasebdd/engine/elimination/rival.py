@@ -14,6 +14,8 @@ _LONG_RACE = 1.5e7
 """Past this many nodes a diagram is unlikely to fit in memory, so the search's share grows."""
 _WITHIN_REACH = 30
 _SHARE_IN_A_LONG_RACE = 6
+_NODES_PER_HOPE, _LEAST_HOPE = 1000, 100
+"""The longer the race, the further above its cost an order may start, since annealing has more time."""
 _PATIENCE = 1.5
 """The diagrams are expected to cost this many times what they have cost so far."""
 
@@ -27,6 +29,7 @@ class Rival:
     def claim(self, spent: float, check: Callable[[], None]) -> Contraction | None:
         """The contraction, if it beats going on with diagrams that have cost so many nodes."""
         search = self._search
+        search.ceiling = spent * max(spent / _NODES_PER_HOPE, _LEAST_HOPE)
         while True:
             share = 1.0 if search.cost < _WITHIN_REACH * spent else _LEAST_SHARE
             share += _SHARE_IN_A_LONG_RACE * max(spent / _LONG_RACE - 1, 0.0)

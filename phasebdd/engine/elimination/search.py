@@ -26,6 +26,8 @@ class TreeSearch:
         self.best: Tree | None = None
         self.cost = math.inf
         self.spent = 0.0
+        self.ceiling = _HOPELESS
+        """An order with more entries than this is given up."""
         self._random = Random(0)
         self._network = TensorNetwork(graph, roots)
         self._work = self._rounds(self._network)
@@ -49,9 +51,9 @@ class TreeSearch:
         scopes = network.scopes()
         while True:
             for _ in range(tries):
-                rough = min_fill(scopes, network.selector, self._random, least)
+                rough = min_fill(scopes, network.selector, self._random, most := min(least, self.ceiling))
                 work = rough.work
-                if rough.cost <= least:
+                if rough.cost <= most:
                     factors = network.factors(rough.order, rough.parents)
                     fine = min_fill(
                         (factor.scope for factor in factors), network.selector, self._random, least

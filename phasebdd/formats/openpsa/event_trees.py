@@ -209,7 +209,11 @@ class ScenarioReader:
 
     def _fork(self, fork: Element, way: _Way) -> Steps[Branch]:
         name = fork.get("functional-event")
-        label = self._find(f"functional-event of {way.tree}", name, fork).description()
+        kind, label = f"functional-event of {way.tree}", ""
+        if name in self._all(kind) or len(fork.body()) != 1 or not suggestion(name, self._all(kind)):
+            label = self._find(kind, name, fork).description()
+        elif (warning := _misspelt(fork, name)) not in self._definitions.warnings:
+            self._definitions.warnings.append(warning)
         paths = {}
         for path in fork.body() or fork.refuse(f"the fork on {quoted(name)} has no <path>"):
             if path.tag != "path":
@@ -380,3 +384,11 @@ def _with(part: _Collected, onward: Branch) -> Branch:
         Calculation("mul", tuple(part.fractions)) if part.fractions[1:] else next(iter(part.fractions), None)
     )
     return replace(onward, house_events=part.house_events, when=when, probability=fraction)
+
+
+def _misspelt(fork: Element, name: str) -> str:
+    """Published models have such slips, and a fork with one path decides nothing."""
+    return (
+        f"{fork.location}: the functional event {quoted(name)} is not defined; its fork has only one path, "
+        "so the name is taken as a heading"
+    )
