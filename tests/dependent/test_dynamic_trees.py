@@ -69,6 +69,7 @@ def failed_by(rate):
         ("T pand A A2; A2 or A;", failed_by(1)),
         ("T pand-excl A A2; A2 or A;", 0),
         ("T or E; E lambda=2 phases=2;", 1 - 3 * exp(-2)),
+        ("T csp A E; E lambda=1 phases=2 dorm=0;", 1 - 2.5 * exp(-1)),
         ("T or E; E shape=2 rate=2;", failed_by(0.25)),
         ("T or E; E mean=0 stddev=0.5;", 0.5),
     ],

@@ -6,10 +6,11 @@ import shutil
 import pytest
 
 from phasebdd.errors import ModelError
+from tests.docs import reference
 from tests.docs.examples import FENCE, run_page
 from tests.support import MODELS, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -58,3 +59,7 @@ def test_a_wrong_example_is_caught(folder, text, failure):
         run_page(page)
     page.write_text(f"<!-- skip -->\n{text}")
     run_page(page)
+
+
+def test_the_reference_is_that_of_todays_docstrings():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.reference()

@@ -8,8 +8,11 @@ from phasebdd.report.units import readable_unit
 
 
 def lifetime_text(figures: LifetimeFigures, title: str) -> str:
+    endless = "The MTTF and the percentiles are for a mission whose last phase goes on for ever."
     return paragraphs(
-        f"{safe(title)}\nIntegrated over time, to a relative error of 1e-6", table((), lifetime_rows(figures))
+        f"{safe(title)}\nIntegrated over time, to a relative error of 1e-6",
+        table((), lifetime_rows(figures)),
+        endless * any(time is not None for time in (figures.mttf, *figures.percentiles.values())),
     )
 
 
