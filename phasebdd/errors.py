@@ -62,13 +62,6 @@ class LimitError(PhaseBDDError):
     """A limit on time, memory or size was reached. The message says which, and what to try."""
 
 
-def first_faults(faults: Sequence[Fault], most: int) -> list[Fault]:
-    """At most so many faults, from a reader that stops there, and then a word that the list is cut short."""
-    if len(faults) < most:
-        return list(faults)
-    return [*faults[:most], Fault(f"the list stops at {most} faults; correct them to see any others")]
-
-
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word of which this one is a misspelling, if any. Never a word with another meaning."""
     from phasebdd.misspellings import intended

@@ -30,6 +30,8 @@ def subsystem_probabilities(
             *mission.blocks,
             *(n for n, g in mission.gates.items() if not isinstance(g, DynamicGate) or g.has_output),
         ]
+    if not names:
+        return {}
     unchecked = {"needs": None, "fails": None, "abort": None, "steps": 1, "after": None}
     phases = tuple(with_parts(phase, unchecked) for phase in in_running_order(mission))
     covered = {

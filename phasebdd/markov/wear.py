@@ -23,6 +23,12 @@ MOST_PARTICLES = 60_000_000
 _MOST_KEPT = 6_000_000
 _MOST_CHANGES = 8
 _AT_ONCE = 100_000
+_MOST_REMEMBERED = 200
+_LONGEST_RULE, _PANEL = 400, 20
+"""So many nodes are needed only for a kink, such as a Weibull location makes, and panels do as well there."""
+_STEEPEST = 40.0
+_CERTAIN = 36.0
+"""A hazard that leaves less than a float can add to 1."""
 _DIGITS_OF_A_PACE = 12
 
 
@@ -45,18 +51,42 @@ def _nodes(order: int) -> tuple[Weights, Weights, Weights]:
     """Points in (0, 1), their distances from 1, and weights. They crowd toward the ends, where hazards have
     cusps.
     """
-    points, weights = np.polynomial.legendre.leggauss(order)
-    x = (points + 1) / 2
+    panels = order // _PANEL if order > _LONGEST_RULE else 1
+    points, weights = np.polynomial.legendre.leggauss(order // panels)
+    x = ((np.arange(panels)[:, None] + (points + 1) / 2) / panels).ravel()
+    weights = np.tile(weights / panels, panels)
     crowded = x**3 * (10 - 15 * x + 6 * x**2)
     return crowded, crowded[::-1], 15 * weights * (x * (1 - x)) ** 2
+
+
+@np.errstate(all="ignore")
+def _earlier(
+    points: Weights, rest: Weights, weights: Weights, halfway: Weights, whole: Weights
+) -> tuple[Weights, Weights, Weights]:
+    """Where nearly all of a small hazard comes late, the early failures count most: they leave a spare the
+    time to fail too. A power of the nodes gives those their share.
+    """
+    steepness = np.log2(np.expm1(-whole) / np.expm1(-halfway)) / 2
+    power = np.where(halfway > 0, np.clip(steepness, 1.0, _STEEPEST), 1.0)
+    if (power == 1).all():
+        return points, rest, weights
+    return points**power, -np.expm1(power * np.log1p(-rest)), weights * power * points ** (power - 1)
 
 
 class WornWalk:
     """One column of a walk. `matters` says, by state and life, whether that life's age can still count."""
 
     def __init__(
-        self, lives: Sequence[Wearing], ages: Weights, matters: Mask, column: int, order: int
+        self,
+        lives: Sequence[Wearing],
+        ages: Weights,
+        matters: Mask,
+        column: int,
+        order: int,
+        known: dict[bytes, Regimes],
     ) -> None:
+        """`known` is shared among the columns of one walk, which mostly have the same rates."""
+        self._known = known
         self._lives, self._first_ages, self._matters = lives, ages, matters
         self._column, self._order = column, order
         self._made = 0
@@ -75,7 +105,7 @@ class WornWalk:
                 # Once nothing follows, particles need not be told apart.
                 kept = self._matters & goes_on[:, None] if step is steps[-1] else self._matters
                 if isinstance(step, Wait):
-                    regimes = _Regimes(step.edges, self._pick(step.rates), step.clocks, len(self._lives))
+                    regimes = self._regimes(step)
                     duration = float(self._pick(step.duration))
                     histories = [_merged(self._wait(cloud, regimes, duration), kept) for cloud in histories]
                 elif self._pick(step.due):
@@ -83,6 +113,15 @@ class WornWalk:
             splits, after[index] = _observe(histories, seen, walk.states)
             found.append(splits)
         return found
+
+    def _regimes(self, step: Wait) -> Regimes:
+        rates = self._pick(step.rates)
+        key = b"%d %s" % (id(step.edges), rates.tobytes())
+        if key not in self._known:
+            if len(self._known) > _MOST_REMEMBERED:
+                self._known.clear()
+            self._known[key] = Regimes(step.edges, rates, step.clocks, len(self._lives))
+        return self._known[key]
 
     def _pick(self, table: np.ndarray) -> np.ndarray:
         return np.asarray(table[..., self._column if table.shape[-1] > 1 else 0])
@@ -94,7 +133,7 @@ class WornWalk:
         ages[list(jump.renews)] = 0.0
         return Particles(states, matrix @ particles.mass, ages)
 
-    def _wait(self, cloud: Sequence[Particles], regimes: _Regimes, duration: float) -> Iterator[Particles]:
+    def _wait(self, cloud: Sequence[Particles], regimes: Regimes, duration: float) -> Iterator[Particles]:
         pending = [(part, np.full(part.mass.shape[1], duration), 0) for part in cloud]
         while pending:
             checkpoint()
@@ -135,14 +174,23 @@ class WornWalk:
         """Nodes are spread by the probability of the exit's own clock, so that its peaks and cusps cost
         nothing.
         """
-        points, rest, weights = _nodes(self._order)
+        if hazards.max() > _CERTAIN or regime.exit_rate * left.max() > _CERTAIN:
+            # Nodes past the time by which some other exit has surely been taken would be wasted.
+            within = np.minimum(left, self._horizon(regime, particles.ages))
+            hazards = self._stay(regime, particles, within)[1]
+        else:
+            within = left
         for life, (targets, matrix) in regime.exits.items():
-            whole = regime.exit_rate * left if life == CONSTANT_RATE else hazards[life]
+            whole = regime.exit_rate * within if life == CONSTANT_RATE else hazards[life]
             live = (whole > 0) & particles.mass.any(axis=0)
             self._made += int(live.sum()) * self._order
             if self._made > MOST_PARTICLES:
                 raise ChainTooLargeError("its wear-out takes too many nested integrals")
             ends, share = whole[live, None], -np.expm1(-whole[live, None])
+            points, rest, weights = _nodes(self._order)
+            if life != CONSTANT_RATE:
+                halfway = self._lives[life].hazard(particles.ages[life], regime.paces[life] * within / 2)
+                points, rest, weights = _earlier(points, rest, weights, halfway[live, None], ends)
             with np.errstate(divide="ignore"):
                 met = np.where(
                     share * points < 0.5, -np.log1p(-share * points), -np.log(rest + points * np.exp(-ends))
@@ -159,6 +207,16 @@ class WornWalk:
                 time, weight = np.clip((age - ages[life]) / pace, 0.0, until), weight / pace
             there, _ = self._stay(regime, Particles(regime.states, mass, ages), time, but=life)
             yield Particles(targets, matrix @ there.mass * weight, there.ages), np.maximum(until - time, 0.0)
+
+    def _horizon(self, regime: _Regime, ages: Weights) -> Weights:
+        """The time after which next to nothing is still in the regime."""
+        is_steady = len(regime.states) == 1 and regime.exit_rate > 0
+        horizon = np.full(ages.shape[1], _CERTAIN / regime.exit_rate if is_steady else np.inf)
+        for life in np.flatnonzero(regime.paces).tolist():
+            law = self._lives[life]
+            last = law.age_at(law.hazard(np.zeros(1), ages[life]) + _CERTAIN)
+            horizon = np.minimum(horizon, np.maximum(last - ages[life], 0.0) / regime.paces[life])
+        return horizon
 
 
 class _Regime:
@@ -195,7 +253,7 @@ class _Regime:
         return advance(padded, self._edges, self._rates, time)[:-1, 0]
 
 
-class _Regimes:
+class Regimes:
     def __init__(self, edges: Edges, rates: Weights, clocks: States, lives: int) -> None:
         self._chain = edges, rates, clocks
         self._paces = np.zeros((edges.states, lives))

@@ -19,7 +19,25 @@ from phasebdd.transform.timeline import Fractions
 
 TOLERANCE = 5e-7
 """Quadrature is refined until two orders agree this closely, so the finer one is better still."""
-_QUADRATURE_ORDERS = (10, 14, 20, 28, 40, 60, 100, 180, 360, 800)
+_QUADRATURE_ORDERS = (
+    10,
+    14,
+    20,
+    28,
+    40,
+    60,
+    100,
+    180,
+    360,
+    1500,
+    6000,
+    12_000,
+    24_000,
+    48_000,
+    96_000,
+    200_000,
+    400_000,
+)
 _ROUNDING = 1e-12
 _TINY = 1e-300
 _CELLS_AT_ONCE = 4_000_000
@@ -85,16 +103,20 @@ class Plan:
         """As `solve`, with the estimated relative error of the failures if quadrature was needed."""
         orders = iter(_QUADRATURE_ORDERS)
         first, total, is_numerical = self._solve_at(numbers, next(orders))
-        error = None
+        error, changes = None, [np.ones(numbers.size)]
         for order in orders if is_numerical else ():
             before = total
             first, total, _ = self._solve_at(numbers, order)
             failures = [root in self.outcomes.failure.values() for root in self._roots]
             scale = total[failures if any(failures) else slice(None)].sum(axis=0) + _TINY
             moved = np.abs(total - before)
-            error = np.maximum(
-                moved[failures].sum(axis=0) / scale, (moved / np.maximum(total, scale)).max(axis=0)
+            changes.append(
+                np.maximum(
+                    moved[failures].sum(axis=0) / scale, (moved / np.maximum(total, scale)).max(axis=0)
+                )
             )
+            # Across a kink the orders converge erratically, and two may agree by chance.
+            error = np.max(changes[-2 if _has_kinks(numbers) else -1 :], axis=0)
             if error.max() <= TOLERANCE:
                 error = np.maximum(error, _ROUNDING)
                 break
@@ -120,3 +142,8 @@ class Plan:
         slides, at_once = self.timeline.slides, max(1, self.columns_at_once // numbers.size)
         for start in range(0, slides, at_once):
             yield Ageing(self.timeline, numbers, range(start, min(slides, start + at_once)), order)
+
+
+def _has_kinks(numbers: Numbers) -> bool:
+    laws = (law.wear_out for law in numbers.laws.values() if law.wear_out is not None)
+    return any(np.any(law.onset > 0) for law in laws)

@@ -127,3 +127,16 @@ def test_each_block_has_its_own_probability_and_single_points_are_named():
         expm1(-1) ** 2
     )
     assert summary(mission)["single_points_of_failure"] == {"b": ["p"]}
+    assert phasebdd.evaluate(model("a: {rate: 1}", "a"), subsystems=True).subsystems == {}
+
+
+def test_the_mean_life_of_cold_spares_that_wear_out_is_the_sum_of_theirs():
+    spares = "blocks: {s: {standby: {units: [a.*], dormancy: %s}}}"
+    cold, warm = (
+        phasebdd.lifetime(
+            model("a: {lognormal: {median: 100, sigma: 0.5}, count: 2}", "s", more=spares % dormancy)
+        )
+        for dormancy in (0, 0.1)
+    )
+    assert cold.mttf == close(200 * exp(0.125))
+    assert warm.mttf == close(190 * exp(0.125), 1e-3)

@@ -4,6 +4,7 @@ from math import exp, factorial
 
 import numpy as np
 import pytest
+from scipy import integrate, stats
 
 import phasebdd
 from phasebdd import Component, Mission, Phase, Standby, Weibull
@@ -188,3 +189,21 @@ phases: [{name: p, duration: 1, needs: s and bus}]
 """
     assert "shared bus" in phasebdd.evaluate(model(text % "")).warnings[0]
     assert not phasebdd.evaluate(model(text % ", dormancy: 1")).warnings
+
+
+@pytest.mark.parametrize("duration", [1, 8, 150])
+def test_a_lognormal_spare_long_before_it_wears_out(duration):
+    life = stats.lognorm(0.5, scale=100)
+    expected = integrate.quad(
+        lambda t: life.pdf(t) * life.cdf(duration - t), 0, duration, epsabs=0, epsrel=1e-10
+    )
+    result = phasebdd.evaluate(pair(Component(life=life), duration, dormancy=0))
+    assert result.unreliability == pytest.approx(expected[0], rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(("shape", "duration"), [(0.7, 130), (2, 70), (1.5, 113.15384615384616)])
+def test_spares_that_cannot_fail_before_a_location(shape, duration):
+    located, plain = (Component(weibull=Weibull(shape, 100, location=age)) for age in (30, 0))
+    result = phasebdd.evaluate(pair(located, duration, dormancy=0))
+    expected = phasebdd.evaluate(pair(plain, duration - 60, dormancy=0)).unreliability
+    assert result.unreliability == pytest.approx(expected, rel=1e-6)

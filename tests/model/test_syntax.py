@@ -7,9 +7,13 @@ from hypothesis import strategies as st
 
 from phasebdd.errors import ModelError
 from phasebdd.model.expressions import FALSE, TRUE, Name, Operation, at_least, fold, names_in
-from phasebdd.model.text.syntax import MAX_BRACKET_DEPTH, Parser, format_expression, parse_expression
+from phasebdd.model.text.syntax import MAX_BRACKET_DEPTH, Parser, format_expression
 from phasebdd.model.text.wording import tidy
 from tests.formats.native_support import only_fault
+
+
+def parse_expression(text):
+    return Parser().parse(text)
 
 
 def truth(expression, values):

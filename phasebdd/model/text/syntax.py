@@ -259,15 +259,6 @@ def _pointer(text: str, offset: int) -> str:
     return f" (character {offset + 1})\n    {shown.rstrip()}\n    {' ' * width}^"
 
 
-def parse_expression(text: str) -> Name | Operation:
-    """The expression that the text spells. Raises `ModelError`, pointing at the fault.
-
-    >>> parse_expression("a & (b OR !c)")
-    <expression a and (b or not c)>
-    """
-    return Parser().parse(text)
-
-
 def format_name(name: str) -> str:
     """The name as it is written in an expression."""
     if is_bare_name(_without_stars(name)):
@@ -277,7 +268,7 @@ def format_name(name: str) -> str:
 
 
 def format_expression(expression: Expression) -> str:
-    """Text that `parse_expression` reads back as the same expression."""
+    """Text that a `Parser` reads back as the same expression."""
     if isinstance(expression, str):
         return format_name(expression)
     written: list[str] = []

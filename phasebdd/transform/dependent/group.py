@@ -155,7 +155,7 @@ class DependentGroup:
         return masses
 
     def _integrate(self, ageing: Ageing, walk: Walk) -> list[Array]:
-        from phasebdd.markov.wear import WornWalk
+        from phasebdd.markov.wear import Regimes, WornWalk
 
         ageing.is_numerical = True
         explorer, numbers = self._explorer, ageing.numbers
@@ -174,12 +174,17 @@ class DependentGroup:
             else numbers.laws[life.component].scaled(life.fraction(numbers))
             for life in self._wearing
         ]
-        columns = []
+        columns, known = [], dict[bytes, Regimes]()
         for column in range(ageing.columns):
             pick = partial(_entry, column % numbers.size)
             wearing = [law.wear_out.mapped(pick) for law in laws if law.wear_out is not None]
             solver = WornWalk(
-                wearing, np.array([pick(law.age) for law in laws]), matters, column, ageing.quadrature_order
+                wearing,
+                np.array([pick(law.age) for law in laws]),
+                matters,
+                column,
+                ageing.quadrature_order,
+                known,
             )
             columns.append(solver.follow(replace(walk, leg=legs.__getitem__)))
         return [np.stack(splits, axis=1) for splits in zip(*columns, strict=True)]
