@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 from phasebdd.errors import ModelError
@@ -14,6 +15,8 @@ from phasebdd.model.what_if import with_changes
 
 def read_value(mission: Mission, keys: KeyPath, text: str) -> float:
     """The number that `text` means under these keys, in the mission's unit of time."""
+    if keys[0] == "initiating_events" and (unit := mission.initiating_events[str(keys[1])].per):
+        text = re.sub(rf"\s*(/|per )\s*{re.escape(unit)}\s*$", "", text)
     value = parse_quantity(text, amount_at(keys).dimension, mission.time_unit)
     if keys[0] == "parameters" and isinstance(value, Quantity):
         stated = value_at(mission, keys)

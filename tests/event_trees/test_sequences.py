@@ -212,6 +212,8 @@ def test_the_commands(tmp_path, capsys):
     table = capsys.readouterr().out
     assert table.index("quenched") < table.index("trapped") < table.index("fled")
     assert "spray fails, alarm works" in table
+    assert run(["evaluate", str(model), "--set", "fire.frequency=2 /year"]) == 0
+    assert "0.56 /year" in capsys.readouterr().out
     out = tmp_path / "rows.jsonl"
     assert run(["batch", str(model), "--out", str(out), "--require", "end_states.loss.frequency <= 0.2"]) == 0
     assert len(json.loads(out.read_text())["sequences"]) == 3

@@ -46,6 +46,7 @@ def test_a_time_to_repair_is_no_rate(key):
         ("beta: 0.1", "needs: a", "common_causes", "did you mean"),
         ("lognormal: {mu: 13, sigma: 1}", "needs: a", "exp(13)", "did you mean"),
         ("rate: 1", "duration: 1, needs: a, repeat: 3", "runs once", "'repair'"),
+        ("rate: 1", "duration: 1, needs: 1 of (a1..a9)", "'count'", "did you mean"),
         ("rate: 1", "duration: 1, needs: '2oo3(a, a, a)'", "2 of (a, b, c)", "did you mean"),
     ],
 )

@@ -51,8 +51,9 @@ def full_path(path: str, paths: Collection[str]) -> str:
             return found[0]
         if found:
             raise ModelError(f"'{path}' may be {some_of([quoted(known) for known in found], 4)}; name one")
-    hint = suggestion(path, paths) or (
-        f"; name a sequence or an end state, such as '{scenarios[-1]}'" if scenarios else ""
+    example = ([known for known in scenarios if known.startswith("end_states.")] or scenarios)[-1:]
+    hint = suggestion(path, paths) or "".join(
+        f"; name a sequence or an end state, such as '{known}', in --of or --require" for known in example
     )
     raise ModelError(f"the result has no '{path}'{hint}")
 

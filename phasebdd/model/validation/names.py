@@ -235,6 +235,11 @@ class _Names:
                 f"{quoted(name)} is a {noun(self.sections[name])}, and only {namespace.called}s can "
                 "stand here"
             )
+        if ".." in name:
+            from phasebdd.model.text.guesses import expression_advice
+
+            if advice := expression_advice(name):
+                return f"{missing}; {advice}"
         original, _, number = name.rpartition(".")
         if original in self.model.copies and number.isdigit():
             copies = self.model.copies[original]
