@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+
+from phasebdd.records import record
 
 _MOST_ALIKE = 5
 _SHOWN_IN_FULL = 3
@@ -12,7 +13,7 @@ _MOST_NAMED = 40
 _PARTICULAR = r"(?<!\w)'[^']*'|(?<![\w.])-?[0-9][\w.+-]*"
 
 
-@dataclass(frozen=True)
+@record()
 class Location:
     """Where something stands in a file. Lines and columns count from 1."""
 
@@ -24,7 +25,7 @@ class Location:
         return ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
 
 
-@dataclass(frozen=True)
+@record()
 class Fault:
     """One thing that is wrong with a model or a call."""
 

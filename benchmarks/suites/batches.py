@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from benchmarks import tools
-from benchmarks.families import Document, constellation, pipeline, spacecraft, station
+from benchmarks.families import MEMBERS, Document, constellation, pipeline, spacecraft, station
 from benchmarks.findings import Findings, duration, figure
 from benchmarks.processes import Run, run
 from benchmarks.references import reference
@@ -86,10 +86,13 @@ def _jobs(findings: Findings, setting: Setting) -> None:
     count, seconds, stations = (2, 0.1, 10) if setting.quick else (16, 1.0, 25)
     trial = seconds_afresh(setting, pipeline(stations, 20), 3)
     size = round(stations * min(seconds / trial, 20)) if trial > 0 else stations
-    one, two = _batch_of(setting, "jobs", _alike(pipeline(size, 20), count), (1, 2))
-    for work, done in (("one job", one), ("two jobs", two)):
-        _report(findings, f"{count} pipelines of {3 * size:,} components, {work}", done)
-    findings.at_least("Two jobs against one, on models that take a second", one.time / two.time, 1.6, "×")
+    # A long pipeline is decomposed, and then takes far less than the trial foretold. A spacecraft does not.
+    craft = MEMBERS["spacecraft-s" if setting.quick else "spacecraft-xl"]()
+    for kind, document in (("pipelines", pipeline(size, 20)), ("spacecraft", craft)):
+        one, two = _batch_of(setting, f"jobs-{kind}", _alike(document, count), (1, 2))
+        for work, done in (("one job", one), ("two jobs", two)):
+            _report(findings, f"{count} {kind} of {len(document['components']):,} components, {work}", done)
+        findings.at_least(f"Two jobs against one, on {count} {kind}", one.time / two.time, 1.6, "×")
 
 
 def seconds_afresh(setting: Setting, document: Document, count: int) -> float:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from phasebdd.batch.discovery import is_fault_tree
 from phasebdd.batch.tasks import Options, Row, Task, digest_of, failure_in
+from phasebdd.records import record
 
 _VARIANTS_PER_TASK = 500
 
@@ -32,7 +33,7 @@ class Entry(NamedTuple):
         return {"path": self.path, "variant": self.label, "parameters": dict(self.changes), **result}
 
 
-@dataclass(frozen=True)
+@record()
 class Work:
     """For variants, `model` is the pattern of their tasks, and `structural` has the paths of steps."""
 

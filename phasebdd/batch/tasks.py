@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from phasebdd import limits
 from phasebdd.batch.sources import Source, read_source
+from phasebdd.records import record
 from phasebdd.version import __version__
 
 Row: TypeAlias = dict[str, Any]
@@ -25,7 +26,7 @@ def failure_in(row: Row) -> str | None:
     return error if isinstance(error, str) else None
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Options:
     """How every model of a batch is read and evaluated."""
 
@@ -93,7 +94,7 @@ class Outcome(NamedTuple):
     """The file has no phases, as one that is meant to be included."""
 
 
-@dataclass(frozen=True)
+@record()
 class Task:
     """One model, or some of its variants. With `sources` the worker reads nothing from a disk."""
 

@@ -6,7 +6,7 @@ import gc
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -23,6 +23,7 @@ from phasebdd.errors import LimitError, ModelError
 from phasebdd.limits import current_budget, limited, report_progress, resident_memory
 from phasebdd.model.mission import Mission, expect_mission, expect_one_reliability
 from phasebdd.model.numbers.resolving import resolve
+from phasebdd.records import record
 
 DEFAULT_SECONDS = 5.0
 DEFAULT_SAMPLES = 100_000
@@ -34,7 +35,7 @@ _HEADROOM = 0.8
 """A method stops well inside the caller's limits, so that there is something left for the next."""
 
 
-@dataclass(frozen=True)
+@record()
 class Attempt:
     """One method's `result`, or why it was `skipped`.
 
@@ -66,7 +67,7 @@ class Attempt:
         return {key: item for key, item in document.items() if item is not None}
 
 
-@dataclass(frozen=True)
+@record()
 class Comparison:
     """What `compare` returns: the exact methods first, then the bounds, then the estimates."""
 

@@ -8,7 +8,6 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,6 +16,7 @@ import typer
 from phasebdd import limits
 from phasebdd.cli import progress, watchdog
 from phasebdd.errors import ModelError
+from phasebdd.records import record
 
 if TYPE_CHECKING:
     from phasebdd.analysis.results.requirements import Requirement
@@ -145,7 +145,7 @@ Requirements = Annotated[
 ]
 
 
-@dataclass(frozen=True)
+@record()
 class Job:
     """A model and the limits of the work on it. A command's parameter `job` stands for all these options."""
 

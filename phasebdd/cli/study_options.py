@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +10,7 @@ import typer
 
 from phasebdd.cli import console
 from phasebdd.errors import Location, ModelError
+from phasebdd.records import record
 from phasebdd.report.export import PICTURES, TABLES, export, file_kind
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def check_output(path: str, kinds: Sequence[str], models: Sequence[str]) -> None
         raise ModelError("is the model itself, and is not written over; choose another name", Location(path))
 
 
-@dataclass(frozen=True)
+@record()
 class Outputs:
     """The terminal's form of answer, and the files."""
 

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from phasebdd.engine.graph import CONSTANT, FALSE, VARIABLE, VOTE, Graph
 from phasebdd.engine.modules import VariableGroups
 from phasebdd.limits import checkpoint
+from phasebdd.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class ModuleGraph:
     """The gates of one module, in lists like a graph's. Its variables stand for the leaves.
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +15,7 @@ from numpy.typing import NDArray
 
 from phasebdd.errors import LimitError
 from phasebdd.limits import checkpoint
+from phasebdd.records import record
 
 Weights = NDArray[np.float64]
 States = NDArray[np.intp]
@@ -36,7 +36,7 @@ class ChainTooLargeError(LimitError):
     """Says what is too large about a chain. Whoever made the chain adds what it stands for."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Edges:
     """A chain's transitions, sorted by target. Two states may have several between them."""
 

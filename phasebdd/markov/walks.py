@@ -6,19 +6,19 @@ Tables have a column for each variant, or one for them all. Every chain starts i
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phasebdd.markov.uniformisation import Edges, States, Weights, advance
+from phasebdd.records import record
 
 Mask = NDArray[np.bool_]
 
 CONSTANT_RATE = -1
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Wait:
     """Time passes."""
 
@@ -32,7 +32,7 @@ class Wait:
     """
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Instant:
     """Something happens in no time, such as a phase's start or a test. Staying is an edge like any other."""
 
@@ -44,7 +44,7 @@ class Instant:
     """The wearing lives that start again at age 0."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Observation:
     """A check, which splits each history by what it sees. A history is what the checks so far have seen.
 
@@ -64,7 +64,7 @@ class Observation:
         return int(self.children.max(initial=-1)) + 1
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Walk:
     """A tree of observations, each after the one that it names as `previous`."""
 

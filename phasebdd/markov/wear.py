@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import NamedTuple, Protocol
+from itertools import pairwise, product
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -33,6 +34,9 @@ _DIGITS_OF_A_PACE = 12
 
 
 class Wearing(Protocol):
+    @property
+    def onset(self) -> Any: ...
+
     def hazard(self, age: Weights, gain: Weights) -> Weights: ...
 
     def age_at(self, hazard: Weights) -> Weights: ...
@@ -153,7 +157,8 @@ class WornWalk:
                         lost = -np.expm1(-hazards.sum(axis=0) - regime.exit_rate * left[part])
                         yield Particles(np.array([regime.only_end]), inside.mass * lost, inside.ages)
                     elif duration:
-                        exits = self._leave(regime, inside, left[part], hazards)
+                        kinks = list(self._kinks(regimes, regime, inside.ages, left[part]))
+                        exits = self._leave(regime, inside, left[part], hazards, kinks)
                         pending += [(gone, still, changes + 1) for gone, still in exits]
 
     def _stay(
@@ -169,44 +174,61 @@ class WornWalk:
         return Particles(regime.states, mass, particles.ages + gains), hazards
 
     def _leave(
-        self, regime: _Regime, particles: Particles, left: Weights, hazards: Weights
+        self, regime: _Regime, particles: Particles, left: Weights, hazards: Weights, kinks: Sequence[Weights]
     ) -> Iterator[tuple[Particles, Weights]]:
-        """Nodes are spread by the probability of the exit's own clock, so that its peaks and cusps cost
-        nothing.
-        """
+        """What leaves the regime, with the time that it has left. Each piece between kinks has its nodes."""
+        within = left
         if hazards.max() > _CERTAIN or regime.exit_rate * left.max() > _CERTAIN:
             # Nodes past the time by which some other exit has surely been taken would be wasted.
             within = np.minimum(left, self._horizon(regime, particles.ages))
-            hazards = self._stay(regime, particles, within)[1]
+        cuts = np.sort(np.clip([np.zeros_like(left), *kinks, within], 0.0, within), axis=0)
+        for (start, end), life in product(pairwise(cuts), regime.exits):
+            if (live := (end > start) & particles.mass.any(axis=0)).any():
+                own = Particles(regime.states, particles.mass[:, live], particles.ages[:, live])
+                there = self._stay(regime, own, start[live])[0] if start.any() else own
+                yield self._exit(regime, life, there, (end - start)[live], (left - start)[live])
+
+    def _exit(
+        self, regime: _Regime, life: int, particles: Particles, within: Weights, left: Weights
+    ) -> tuple[Particles, Weights]:
+        """Nodes are spread by the probability of the exit's own clock, so its cusps cost nothing."""
+        law, pace = self._lives[life], regime.paces[life]
+        is_constant = life == CONSTANT_RATE
+        whole = regime.exit_rate * within if is_constant else law.hazard(particles.ages[life], pace * within)
+        live = whole > 0
+        self._made += int(live.sum()) * self._order
+        if self._made > MOST_PARTICLES:
+            raise ChainTooLargeError("its wear-out takes too many nested integrals")
+        ends, share = whole[live, None], -np.expm1(-whole[live, None])
+        points, rest, weights = _nodes(self._order)
+        if not is_constant:
+            halfway = law.hazard(particles.ages[life], pace * within / 2)
+            points, rest, weights = _earlier(points, rest, weights, halfway[live, None], ends)
+        with np.errstate(divide="ignore"):
+            met = np.where(
+                share * points < 0.5, -np.log1p(-share * points), -np.log(rest + points * np.exp(-ends))
+            ).ravel()
+        weight = (share * weights).ravel()
+        mass, ages, until = (
+            table[..., live].repeat(self._order, axis=-1) for table in (*particles[1:], left)
+        )
+        if is_constant:
+            time, weight = met / regime.exit_rate, weight * np.exp(met) / regime.exit_rate
         else:
-            within = left
-        for life, (targets, matrix) in regime.exits.items():
-            whole = regime.exit_rate * within if life == CONSTANT_RATE else hazards[life]
-            live = (whole > 0) & particles.mass.any(axis=0)
-            self._made += int(live.sum()) * self._order
-            if self._made > MOST_PARTICLES:
-                raise ChainTooLargeError("its wear-out takes too many nested integrals")
-            ends, share = whole[live, None], -np.expm1(-whole[live, None])
-            points, rest, weights = _nodes(self._order)
-            if life != CONSTANT_RATE:
-                halfway = self._lives[life].hazard(particles.ages[life], regime.paces[life] * within / 2)
-                points, rest, weights = _earlier(points, rest, weights, halfway[live, None], ends)
-            with np.errstate(divide="ignore"):
-                met = np.where(
-                    share * points < 0.5, -np.log1p(-share * points), -np.log(rest + points * np.exp(-ends))
-                ).ravel()
-            weight = (share * weights).ravel()
-            mass, ages, until = (
-                table[..., live].repeat(self._order, axis=-1) for table in (*particles[1:], left)
-            )
-            if life == CONSTANT_RATE:
-                time, weight = met / regime.exit_rate, weight * np.exp(met) / regime.exit_rate
-            else:
-                law, pace = self._lives[life], regime.paces[life]
-                age = law.age_at(law.hazard(np.zeros(1), ages[life]) + met)
-                time, weight = np.clip((age - ages[life]) / pace, 0.0, until), weight / pace
-            there, _ = self._stay(regime, Particles(regime.states, mass, ages), time, but=life)
-            yield Particles(targets, matrix @ there.mass * weight, there.ages), np.maximum(until - time, 0.0)
+            age = law.age_at(law.hazard(np.zeros(1), ages[life]) + met)
+            time, weight = np.clip((age - ages[life]) / pace, 0.0, until), weight / pace
+        targets, matrix = regime.exits[life]
+        there, _ = self._stay(regime, Particles(regime.states, mass, ages), time, but=life)
+        return Particles(targets, matrix @ there.mass * weight, there.ages), np.maximum(until - time, 0.0)
+
+    def _kinks(self, regimes: Regimes, regime: _Regime, ages: Weights, left: Weights) -> Iterator[Weights]:
+        """The times of leaving at which a life reaches its onset: just then, or just as the time is up."""
+        for life, law in enumerate(self._lives):
+            if (short := law.onset - ages[life]).max() > 0:
+                now = regime.paces[life]
+                yield from [short / now] if now else ()
+                for later in set(regimes.paces[:, life].tolist()) - {0.0, now}:
+                    yield (later * left - short) / (later - now)
 
     def _horizon(self, regime: _Regime, ages: Weights) -> Weights:
         """The time after which next to nothing is still in the regime."""
@@ -256,11 +278,11 @@ class _Regime:
 class Regimes:
     def __init__(self, edges: Edges, rates: Weights, clocks: States, lives: int) -> None:
         self._chain = edges, rates, clocks
-        self._paces = np.zeros((edges.states, lives))
+        self.paces = np.zeros((edges.states, lives))
         wears = clocks != CONSTANT_RATE
-        np.add.at(self._paces, (edges.sources[wears], clocks[wears]), rates[wears])
+        np.add.at(self.paces, (edges.sources[wears], clocks[wears]), rates[wears])
         alike = np.isclose(
-            self._paces[edges.sources], self._paces[edges.targets], 10.0**-_DIGITS_OF_A_PACE, 0.0
+            self.paces[edges.sources], self.paces[edges.targets], 10.0**-_DIGITS_OF_A_PACE, 0.0
         )
         sets = DisjointSets[int]()
         for edge in np.flatnonzero(alike.all(axis=1) & (rates > 0) & ~wears):
@@ -274,7 +296,7 @@ class Regimes:
         for label in np.unique(labels[particles.mass.any(axis=1)]).tolist():
             if label not in self._known:
                 self._known[label] = _Regime(
-                    np.flatnonzero(self._labels == label), self._paces[label], *self._chain
+                    np.flatnonzero(self._labels == label), self.paces[label], *self._chain
                 )
             regime = self._known[label]
             mass = np.zeros((len(regime.states), particles.mass.shape[1]))

@@ -8,7 +8,7 @@ from __future__ import annotations
 import dataclasses
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, dataclass
+from dataclasses import MISSING
 from functools import cache
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar, dataclass_transform
 
@@ -16,6 +16,7 @@ import numpy as np
 
 from phasebdd.model.frozen import FrozenDict
 from phasebdd.model.numbers.values import Number
+from phasebdd.records import record
 
 T = TypeVar("T")
 
@@ -189,7 +190,7 @@ def declared(*, kw_only: bool = False) -> Callable[[type[T]], type[T]]:
     """Makes a frozen data class, whose fields are declared with `key`."""
 
     def declare(kind: Any) -> Any:
-        dataclass(frozen=True, kw_only=kw_only)(kind)
+        record(kw_only=kw_only)(kind)
         # With every default on the class, an item that is read from a file holds only what it states.
         for field in dataclasses.fields(kind):
             if field.default_factory is dict:

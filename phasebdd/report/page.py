@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from phasebdd.analysis.over_time.lifetime import with_lifetime
 from phasebdd.analysis.results.requirements import Requirement, Verdict, parse_requirement
@@ -15,6 +14,7 @@ from phasebdd.formats.output import write_whole
 from phasebdd.limits import limited
 from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.numbers.resolving import resolve
+from phasebdd.records import record
 from phasebdd.report.export import PAGES, file_kind
 from phasebdd.report.sections.assumptions import assumptions_section
 from phasebdd.report.sections.content import Section, percentage, without_advice
@@ -40,7 +40,7 @@ from phasebdd.report.terminal.text import safe
 from phasebdd.version import __version__
 
 
-@dataclass(frozen=True)
+@record()
 class Report:
     html: str
     result: Result | None

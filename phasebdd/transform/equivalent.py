@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -13,13 +12,14 @@ from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.unfolding import Condition
+from phasebdd.records import record
 from phasebdd.transform.ageing import Ageing, chances
 from phasebdd.transform.pipeline import lay_out, unroll_outcomes
 from phasebdd.transform.sources import ComponentLifetime, Retention
 from phasebdd.transform.structures import Structures
 
 
-@dataclass(frozen=True)
+@record()
 class PseudoComponent:
     """That `component` survives one interval, given that it survived the interval `previous`.
 

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise
 
 from phasebdd.engine.graph import FALSE, TRUE, Graph, negation
+from phasebdd.records import record
 from phasebdd.transform.structures import translate
 from phasebdd.transform.timeline import Timeline
 
 MOST_OBJECTIVES_FOR_JOINT = 8
 
 
-@dataclass(frozen=True)
+@record()
 class Escape:
     """A check is the first to fail, and its abort succeeds or does not.
 

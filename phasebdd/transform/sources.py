@@ -19,6 +19,7 @@ from phasebdd.engine.graph import TRUE, Graph
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Number
+from phasebdd.records import record
 from phasebdd.transform.ageing import Ageing
 from phasebdd.transform.timeline import Partition, Timeline
 
@@ -96,7 +97,7 @@ class Lifetime(ABC):
         )
 
 
-@dataclass(frozen=True)
+@record()
 class ComponentLifetime(Lifetime):
     """A component; or, in a common cause, its own share of the hazard or the share that fails the group."""
 
@@ -136,7 +137,7 @@ def renewals_of(mission: Mission) -> dict[str, frozenset[str]]:
     return {name: frozenset(phases) for name, phases in renewals.items()}
 
 
-@dataclass(frozen=True)
+@record()
 class Indicator(Lifetime):
     """An indicator variable, which is drawn once for the whole mission."""
 
@@ -153,7 +154,7 @@ class Indicator(Lifetime):
         return hazards
 
 
-@dataclass(frozen=True)
+@record()
 class Retention(Lifetime):
     """An indicator variable whose probability is a `degraded_by` factor, so the traversal weighs by it."""
 
@@ -171,7 +172,7 @@ class Retention(Lifetime):
             return np.full((len(partition.intervals), ageing.columns), np.abs(np.log(factor)))
 
 
-@dataclass(frozen=True)
+@record()
 class ForcingVariable(Lifetime):
     """A constant that is kept as a variable, so that a sweep can tell what changing it would do."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from phasebdd.engine.graph import Graph
 from phasebdd.model.dependence import dependence
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.records import record
 from phasebdd.transform.sources import (
     ComponentLifetime,
     ForcingVariable,
@@ -23,7 +24,7 @@ from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Timeline
 
 
-@dataclass(frozen=True)
+@record()
 class StructureFunctions:
     """Variable `i` of `graph` is true while `outputs[i]` is."""
 

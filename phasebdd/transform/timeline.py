@@ -16,6 +16,7 @@ from phasebdd.model.branches import in_running_order
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Number
+from phasebdd.records import record
 
 _LEAST_STEPS_THAT_SLIDE = 4
 
@@ -54,7 +55,7 @@ class Interval:
     """A check on another branch: only the time after it on the clock counts."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Partition:
     """A life cut at the checks that read it, and at no others: Bell's reduction."""
 
@@ -87,7 +88,7 @@ class Partition:
         return earlier
 
 
-@dataclass(frozen=True)
+@record()
 class Clock:
     """The time of each check in each variant, and what rounding took from it.
 

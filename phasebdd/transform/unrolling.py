@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.graph import Graph
 from phasebdd.engine.queries import variables_of
 from phasebdd.limits import checkpoint
+from phasebdd.records import record
 from phasebdd.transform.ageing import Ageing
 from phasebdd.transform.sources import Output, PseudoComponents
 from phasebdd.transform.timeline import Timeline
@@ -18,7 +18,7 @@ from phasebdd.transform.timeline import Timeline
 _LEAST_NODES_TO_ORDER = 1000
 
 
-@dataclass(frozen=True)
+@record()
 class Unrolled:
     """A graph over the pseudo-components of independent sources."""
 

@@ -11,7 +11,7 @@ from phasebdd import Component, Mission, Phase, Standby, Weibull
 from phasebdd.cli.main import run
 from tests.formats.native_support import load_files, only_fault
 from tests.oracle import solve_chain
-from tests.support import assert_holds
+from tests.support import assert_holds, assert_simulation_agrees
 
 NESTED = {
     "components": {
@@ -207,3 +207,13 @@ def test_spares_that_cannot_fail_before_a_location(shape, duration):
     result = phasebdd.evaluate(pair(located, duration, dormancy=0))
     expected = phasebdd.evaluate(pair(plain, duration - 60, dormancy=0)).unreliability
     assert result.unreliability == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_located_life_among_spares_with_constant_rates():
+    assert_simulation_agrees(
+        model("""
+components: {a: {weibull: {shape: 1.5, scale: 1, location: 0.4}}, b: {rate: 0.8, count: 2}}
+blocks: {s: {standby: {units: [b.*, a], active: 2, dormancy: 0.25}}}
+phases: [{name: run, duration: 1.5, needs: s}]
+""")
+    )

@@ -6,8 +6,10 @@ constant unless "wear_out" is named.
 
 import copy
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
+import phasebdd
 from tests.oracle.transitions import Transitions
 from tests.strategies.independent import DURATIONS, FEATURES, Writer, age_alike, choose_features, forks
 
@@ -39,6 +41,15 @@ def dependent_missions(draw, *features, without=(), always=(), max_components=5,
     assert {*features, *without, *always} <= {*FEATURES, *DEPENDENCIES, "wear_out"}
     allowed = [name for name in features or (*DEPENDENCIES, *FEATURES) if name not in without]
     return _DependentWriter(draw, choose_features(draw, allowed, always)).mission(max_components, max_phases)
+
+
+def accepted(document):
+    """The mission, unless phasebdd refuses it: it ties more across branches than the oracle does."""
+    try:
+        return phasebdd.Mission.from_dict(document)
+    except phasebdd.ModelError as error:
+        assume("side-by-side branches" not in str(error))
+        raise
 
 
 class _DependentWriter(Writer):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from phasebdd.model.branches import components_read
 from phasebdd.model.lifetimes.law import LifeLaw
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.resolved import Law, Numbers
+from phasebdd.records import record
 
 _SMOOTH_ORDER = 4
 """The mesh leaves no fractional power of the step in the error, up to this order."""
@@ -18,7 +18,7 @@ _HIGHEST_POWER = 40
 _LARGEST_HAZARD = 1e30
 
 
-@dataclass(frozen=True)
+@record()
 class Mesh:
     """Evenly spaced points, crowded toward the phase's start.
 

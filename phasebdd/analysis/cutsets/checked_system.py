@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Literal
 
 from phasebdd.engine.queries import is_coherent
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.values import Array
+from phasebdd.records import record
 from phasebdd.transform.equivalent import EquivalentSystem, equivalent_system
 from phasebdd.transform.structures import Structures
 
 
-@dataclass(frozen=True)
+@record()
 class Check:
     """The end of a phase, or of one of its steps, counted from 1."""
 
@@ -24,7 +25,7 @@ class Check:
         return name(self.phase) + ("" if self.step is None else f" step {self.step}")
 
 
-@dataclass(frozen=True)
+@record()
 class FailureWindow:
     """A pseudo-component: the life of `component` after one check and up to another.
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import islice, takewhile
 from typing import NamedTuple
 
 from phasebdd.engine.zbdd.families import Families
 from phasebdd.engine.zbdd.ranking import most_probable_first
+from phasebdd.records import record
 
 _MOST_SETS_HELD_BACK = 50_000
 _ROUNDING = 1e-12
@@ -24,7 +25,7 @@ class Selection(NamedTuple):
     cutoff: float | None
 
 
-@dataclass(frozen=True)
+@record()
 class Odds:
     """The chance that each variable fails by itself, and the common causes that fail several at once."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -24,6 +24,7 @@ from phasebdd.limits import limited
 from phasebdd.model.dependence import dependence
 from phasebdd.model.mission import Mission, expect_mission, expect_one_reliability
 from phasebdd.model.topology import Topology
+from phasebdd.records import record
 from phasebdd.transform.ageing import chances
 from phasebdd.transform.sources import ComponentLifetime
 
@@ -52,7 +53,7 @@ NOT_IN_ORDER = (
 )
 
 
-@dataclass(frozen=True)
+@record()
 class PhaseCutSets:
     """A phase's minimal cut sets, most probable first. The counts cover all, however few are listed.
 
@@ -76,7 +77,7 @@ class PhaseCutSets:
         return listed == (self.count, self.count_after_cancellation)
 
 
-@dataclass(frozen=True)
+@record()
 class MissionCutSets:
     """The equivalent system's minimal cut sets: each says when its components fail."""
 
@@ -90,7 +91,7 @@ class MissionCutSets:
         return len(self.cut_sets) == self.count
 
 
-@dataclass(frozen=True)
+@record()
 class CutSets:
     """What `cut_sets` returns. `aborts` holds the phases of each abort that the mission can take."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +11,7 @@ from phasebdd.engine.bdd.diagram import Table
 from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.resolving import resolve
+from phasebdd.records import record
 from phasebdd.transform.ageing import Ageing
 from phasebdd.transform.pipeline import lay_out
 from phasebdd.transform.sources import ComponentLifetime, Lifetime
@@ -19,7 +19,7 @@ from phasebdd.transform.structures import Structures
 from phasebdd.transform.timeline import Interval, Partition
 
 
-@dataclass(frozen=True)
+@record()
 class Stage:
     """A phase of the mission, or of `abort`. It starts where the stage numbered `before` ends."""
 

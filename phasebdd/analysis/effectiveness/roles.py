@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,12 +10,13 @@ from phasebdd.engine.graph import VARIABLE
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Array, Number
+from phasebdd.records import record
 from phasebdd.transform.structures import Structures
 
 _LARGEST_HAZARD = 1e150  # Certain failure, yet small enough that sums of hazards stay finite.
 
 
-@dataclass(frozen=True)
+@record()
 class Failure:
     """One component's own failure, or a common cause that fails all its members.
 

@@ -7,7 +7,6 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from phasebdd.analysis.cutsets.checked_system import FailureWindow, checked_system, spans
@@ -20,13 +19,14 @@ from phasebdd.engine.queries import variables_of
 from phasebdd.limits import limited
 from phasebdd.model.mission import Mission, expect_one_reliability
 from phasebdd.model.numbers.values import Array
+from phasebdd.records import record
 from phasebdd.transform.ageing import chances
 from phasebdd.transform.equivalent import EquivalentSystem
 
 _LONGEST_STEM = 32
 
 
-@dataclass(frozen=True)
+@record()
 class PseudoComponent:
     """The `number`-th interval of the component whose name, in plain letters, is `stem`.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from phasebdd.model.dependence import dependence
 from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
+from phasebdd.records import record
 from phasebdd.transform.structures import Structures
 
 _GROUPINGS = ("component", "subsystem", "phase")
@@ -31,7 +32,7 @@ _MEASURES = ("criticality", "birnbaum", "raw", "rrw", "diagnostic")
 _DIGITS_THAT_RANK = 9
 
 
-@dataclass(frozen=True)
+@record()
 class Measures:
     """With Q the loss, Q1 its value with the item failed throughout, and Q0 with the item never failing.
 
@@ -55,7 +56,7 @@ class Measures:
         return self.fussell_vesely
 
 
-@dataclass(frozen=True)
+@record()
 class Importance:
     """Items ranked by criticality, highest first, for the loss `of`, which is `loss` as the model stands."""
 

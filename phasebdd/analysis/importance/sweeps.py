@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from phasebdd.engine.compiler import compile_circuit
 from phasebdd.limits import report_progress
 from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.records import record
 from phasebdd.transform.ageing import Ageing, chances
 from phasebdd.transform.outcomes import Outcomes
 from phasebdd.transform.pipeline import lay_out, unroll_outcomes
@@ -26,7 +27,7 @@ _FIRST_FORCINGS_AT_ONCE = 8
 _NODES_FOR_A_FORCING = 50
 
 
-@dataclass(frozen=True)
+@record()
 class Effect:
     """The loss with a thing failed throughout (Q1) and never failing (Q0); Q1 - Q0; and Q - Q0."""
 

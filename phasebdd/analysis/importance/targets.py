@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from phasebdd.analysis.event_trees.sequences import Path, Sequences
@@ -14,6 +14,7 @@ from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.unfolding import Condition
+from phasebdd.records import record
 from phasebdd.transform.cancellation import keep_decisive
 from phasebdd.transform.outcomes import Outcomes
 from phasebdd.transform.structure_functions import StructureFunctions
@@ -21,7 +22,7 @@ from phasebdd.transform.structure_functions import StructureFunctions
 Kind = Literal["mission", "path", "failure", "criterion", "crew", "effectiveness", "sequences"]
 
 
-@dataclass(frozen=True)
+@record()
 class Loss:
     """`path` names the loss as `Result.figures` does. `name` is its phase or criterion."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -22,12 +21,13 @@ from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.polarity import reads_negated
 from phasebdd.model.text.wording import listed
 from phasebdd.model.topology import unread_names
+from phasebdd.records import record
 
 DEFAULT_PERCENTS = (10.0, 50.0)
 _WORTH_TELLING = 1e-6
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class LifetimeFigures:
     """Each is good to a relative 1e-6. One that is meaningless or infinite is None, with a warning."""
 

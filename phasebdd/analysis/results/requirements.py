@@ -6,12 +6,12 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass
 from decimal import Decimal
 
 from phasebdd.analysis.results.figures import Document, figures_of, full_path
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.model.numbers.quantities import parse_quantity
+from phasebdd.records import record
 
 _CONDITION = re.compile(
     r"([^<>].*?)\s*(<=|>=|<|>)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*([^<>=]*)"
@@ -30,7 +30,7 @@ _ROUNDING = 1e-15
 _TOO_NEAR_ONE_FOR_A_FLOAT = Decimal("1e-12")
 
 
-@dataclass(frozen=True)
+@record()
 class Verdict:
     """Whether a requirement is met. The `reason` gives the value, and for a miss its size."""
 
@@ -42,7 +42,7 @@ class Verdict:
         return f"{self.requirement.text} is {'met' if self.met else 'not met'}: {self.reason}"
 
 
-@dataclass(frozen=True)
+@record()
 class Requirement:
     """A limit on the number at one of a result's paths. `parse_requirement` makes one."""
 

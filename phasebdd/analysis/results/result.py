@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, is_dataclass
+from dataclasses import field, is_dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -11,9 +11,10 @@ import numpy as np
 from phasebdd.analysis.results.figures import full_path, scenario_path
 from phasebdd.hooks import HOOKS
 from phasebdd.model.numbers.values import Number
+from phasebdd.records import record
 
 
-@dataclass(frozen=True)
+@record()
 class Probabilities:
     """A probability and its complement, each to its own relative precision."""
 
@@ -21,7 +22,7 @@ class Probabilities:
     unreliability: Number
 
 
-@dataclass(frozen=True)
+@record()
 class PhaseResult:
     """`reliability` is for this phase and all before it; `failure` is for being the first to fail."""
 
@@ -33,7 +34,7 @@ class PhaseResult:
     lost: Number | None = None
 
 
-@dataclass(frozen=True)
+@record()
 class JointResult:
     """The chance that all of these objectives are met."""
 
@@ -41,7 +42,7 @@ class JointResult:
     reliability: Number
 
 
-@dataclass(frozen=True)
+@record()
 class CrewResult:
     """The crew's fate. `error` estimates the absolute error of `lost` after an immediate abort."""
 
@@ -51,7 +52,7 @@ class CrewResult:
     error: Number | None = None
 
 
-@dataclass(frozen=True)
+@record()
 class EffectivenessResult:
     """The expected score, the chance of ending the mission on each structure, and on any."""
 
@@ -60,7 +61,7 @@ class EffectivenessResult:
     reliability: Number
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class SequenceResult:
     """A sequence's `probability` given its initiating event, and its `frequency` in that event's unit."""
 
@@ -72,7 +73,7 @@ class SequenceResult:
     frequency: Number | None = None
 
 
-@dataclass(frozen=True)
+@record()
 class EndStateResult:
     """Its `frequency`; or its `probability`, where the only initiating event has no frequency."""
 
@@ -80,7 +81,7 @@ class EndStateResult:
     frequency: Number | None = None
 
 
-@dataclass(frozen=True)
+@record()
 class AlignmentResult:
     """A fault tree in one phase of an alignment, solved over that phase's share of the mission time."""
 
@@ -90,7 +91,7 @@ class AlignmentResult:
     unreliability: Number
 
 
-@dataclass(frozen=True)
+@record()
 class DiagramSize:
     """The kernel that built the diagram, and how large the diagram is."""
 
@@ -99,7 +100,7 @@ class DiagramSize:
     nodes: int
 
 
-@dataclass(frozen=True)
+@record()
 class Bounds:
     """Guaranteed bounds on the unreliability."""
 
@@ -107,7 +108,7 @@ class Bounds:
     upper: float
 
 
-@dataclass(frozen=True)
+@record()
 class ConfidenceInterval:
     """A confidence interval on the unreliability, from `samples` simulated missions."""
 
@@ -118,7 +119,7 @@ class ConfidenceInterval:
     seed: int
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Result:
     """Every result that a model defines. A part that the model or the method lacks is None or empty.
 

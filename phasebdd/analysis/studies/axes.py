@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
@@ -16,6 +15,7 @@ from phasebdd.model.mission import Mission
 from phasebdd.model.numbers.quantities import parse_quantity
 from phasebdd.model.numbers.ranges import amount_at
 from phasebdd.model.numbers.values import Array
+from phasebdd.records import record
 
 DEFAULT_POINTS = 11
 
@@ -24,7 +24,7 @@ _EVEN = 1e-6
 _GROUPED_DIGITS = re.compile(r"[0-9],0[0-9]")
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Axis:
     """Parameters that take each of `values` together. Values are in the mission's unit of time."""
 

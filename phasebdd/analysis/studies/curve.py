@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from numbers import Real
 from typing import Any
 
@@ -23,6 +23,7 @@ from phasebdd.model.numbers.quantities import parse_quantity
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.resolving import resolve
 from phasebdd.model.numbers.values import Array
+from phasebdd.records import record
 
 _POINTS_BY_PHASES = ((1, 101), (10, 41), (20, 21), (50, 9), (math.inf, 5))
 _ROUNDING = 1e-12
@@ -34,7 +35,7 @@ _ENVELOPE = (
 _NO_START = "A formula in the mission time has no value at time 0, so the curve starts at its next point."
 
 
-@dataclass(frozen=True)
+@record()
 class Span:
     """When a phase runs, on the mission's clock."""
 
@@ -47,7 +48,7 @@ class Span:
         return self.start + self.duration
 
 
-@dataclass(frozen=True)
+@record()
 class Jump:
     """A phase that starts finds failures that did not matter before it, or brings shocks of its own."""
 
@@ -59,7 +60,7 @@ class Jump:
     """Computed on its own, so it keeps its digits however small it is beside `before`."""
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True, eq=False)
 class Curve:
     """Points in the order of time. A time at which a phase starts comes twice: before it, and in it."""
 

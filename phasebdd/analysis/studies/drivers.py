@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from phasebdd import limits
 from phasebdd.model.numbers.values import Array
+from phasebdd.records import record
 
 _BIN_EDGES = np.array([0.02, 0.2, 0.5, 0.8, 0.95, 0.99, 0.998])
 """Closer in the upper tail, where most of a skewed distribution's variance lies."""
@@ -17,7 +17,7 @@ _FEWEST_IN_END_BIN = 16
 _CHANCE_OF_A_FALSE_DRIVER = 0.001
 
 
-@dataclass(frozen=True)
+@record()
 class Driver:
     """`share` is the part of the result's variance that would go, on average, if this value were known.
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
 import numpy as np
@@ -19,11 +18,12 @@ from phasebdd.model.numbers.distributions import quantile
 from phasebdd.model.numbers.ranges import amount_at
 from phasebdd.model.numbers.resolving import Calculator
 from phasebdd.model.numbers.values import Array, Calculation, Distribution, Number, Parameter, Value
+from phasebdd.records import record
 
 _MISSION_TIME: KeyPath = ("phases", 0, "duration")
 
 
-@dataclass(frozen=True)
+@record()
 class Draws:
     """What a block of samples came to."""
 

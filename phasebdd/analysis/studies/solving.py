@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +12,14 @@ from phasebdd.analysis.results.figures import full_path
 from phasebdd.analysis.results.requirements import complement_of, parse_requirement
 from phasebdd.errors import ModelError
 from phasebdd.model.numbers.values import Array
+from phasebdd.records import record
 
 _SCAN_POINTS = 65
 _REACHED = 1e-7
 _NEARBY = 64
 
 
-@dataclass(frozen=True)
+@record()
 class Target:
     """The value wanted of a figure. One near 1 is sought through its complement, which keeps the digits."""
 
@@ -28,7 +29,7 @@ class Target:
     sought_value: float
 
 
-@dataclass(frozen=True)
+@record()
 class Crossing:
     """A value of the first parameter at which the result meets the target, or jumps across it."""
 

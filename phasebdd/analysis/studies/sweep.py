@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -20,11 +20,12 @@ from phasebdd.analysis.studies.study import require_room
 from phasebdd.errors import ModelError
 from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.numbers.values import Array, Number
+from phasebdd.records import record
 
 Values: TypeAlias = str | Iterable[float | str]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Sweep:
     """`results` holds an array for each figure, with one dimension for each of the `axes`."""
 

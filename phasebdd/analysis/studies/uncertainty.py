@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from phasebdd.analysis.studies.study import require_room, whole_number
 from phasebdd.errors import ModelError
 from phasebdd.model.mission import Mission, expect_mission
 from phasebdd.model.numbers.values import Array
+from phasebdd.records import record
 
 PERCENTILES = (1, 5, 25, 50, 75, 95, 99)
 
@@ -32,7 +33,7 @@ _MOST_CLIPS_NAMED = 5
 _TOO_NEAR_ONE = 1 - 1e-11
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@record(kw_only=True, eq=False)
 class Uncertainty:
     """The distribution of the figure `of`. `at_means` is its value with every parameter at its mean."""
 

@@ -9,12 +9,13 @@ import weakref
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TypeVar
 
 from phasebdd.batch.tasks import Outcome, Task
 from phasebdd.batch.workers.worker import Worker
 from phasebdd.errors import LimitError
+from phasebdd.records import record
 
 Tag = TypeVar("Tag")
 
@@ -23,7 +24,7 @@ _TASKS_AHEAD_ELSEWHERE = 256
 _SECONDS_BETWEEN_WAKINGS = 0.2
 
 
-@dataclass(frozen=True)
+@record()
 class WorkerPool:
     """`ahead` tasks are handed out at once: enough to keep workers busy, few enough to bound memory."""
 

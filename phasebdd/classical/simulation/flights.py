@@ -18,6 +18,7 @@ from phasebdd.engine.graph import Graph
 from phasebdd.model.branches import in_running_order
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.resolved import Numbers
+from phasebdd.records import record
 from phasebdd.transform.outcomes import MOST_OBJECTIVES_FOR_JOINT
 from phasebdd.transform.structures import Structures, translate
 
@@ -25,7 +26,7 @@ Counts = Counter[tuple[str, Any]]
 """Counts of missions, by keys such as `("failure", phase)`."""
 
 
-@dataclass(frozen=True)
+@record()
 class _Check:
     """A look at the components, and the checks of the abort that follows if the structure has failed."""
 

@@ -8,7 +8,7 @@ simulation is a check on it.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -18,6 +18,7 @@ from phasebdd.limits import checkpoint
 from phasebdd.model.mission import Mission, Phase
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Array
+from phasebdd.records import record
 
 Threats: TypeAlias = list[tuple[int, float]]
 """The lives that a component depends on at some moment, each with its chance of having ended by then."""
@@ -26,7 +27,7 @@ _RARE = 1 / 16
 """A life that is less likely than this to end is drawn only for the missions in which it does."""
 
 
-@dataclass(frozen=True)
+@record()
 class Wear:
     """What each component has been through at some moment."""
 

@@ -6,7 +6,6 @@ the paths that enter come out, so the flow into each node, found once from the r
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -17,12 +16,13 @@ from phasebdd.engine.bdd.traversal import literal_values
 from phasebdd.engine.graph import TRUE
 from phasebdd.engine.modules import VariableGroups
 from phasebdd.limits import checkpoint
+from phasebdd.records import record
 
 _WANTED_PRECISION = 1e-10
 _LEAST_SIGNAL_TO_NOISE = 10.0
 
 
-@dataclass(frozen=True)
+@record()
 class Conditioned:
     """The sum as it is, and by group. No difference is taken from the sums; one lost in rounding is 0."""
 

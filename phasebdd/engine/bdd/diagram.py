@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from phasebdd.records import record
+
 Indices: TypeAlias = NDArray[np.intp]
 Table: TypeAlias = NDArray[np.float64]
 
 
-@dataclass(frozen=True)
+@record()
 class Diagram:
     """Ordered BDDs, one for each module, in one table of literals.
 

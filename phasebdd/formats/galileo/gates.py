@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
 
 from phasebdd.errors import ModelError, suggestion
 from phasebdd.formats.galileo.statements import Token, parse_number
 from phasebdd.model.expressions import FALSE, Expression, Name, Operation, Operator
 from phasebdd.model.items.dynamic_gate import DynamicGate, Kind
 from phasebdd.model.text.wording import quoted
+from phasebdd.records import record
 
 _VOTE = re.compile(r"vot([0-9]{1,9})|([0-9]{1,9})(?:of|/)([0-9]{1,9})")
 _OPERATORS: dict[str, Operator] = {"and": "and", "&": "and", "or": "or", "|": "or", "xor": "xor"}
@@ -38,7 +38,7 @@ def names_gate_type(token: Token) -> bool:
     return word in _DYNAMIC or word == "rdep"
 
 
-@dataclass(frozen=True)
+@record()
 class GateStatement:
     """A gate as it is written. What its inputs are is known only when the whole file has been read."""
 

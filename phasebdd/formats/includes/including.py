@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,7 @@ from phasebdd.model.text.wording import described, listed, printable, quoted
 from phasebdd.model.validation.drafts import as_name, time_unit_of
 from phasebdd.model.validation.findings import FAULTY, Findings
 from phasebdd.model.validation.values import Values
+from phasebdd.records import record
 
 if TYPE_CHECKING:
     from phasebdd.formats.fault_tree import Definitions
@@ -50,7 +51,7 @@ def with_includes(fields: dict[str, Any], findings: Findings, files: Files, file
     return joined(own, includer.pieces, includer.scopes)
 
 
-@dataclass(frozen=True)
+@record()
 class _Entry:
     path: str
     sheet: str | None

@@ -12,6 +12,7 @@ from phasebdd.model.mission import Mission
 from phasebdd.model.shorthand import is_copy_number
 from phasebdd.model.traversal import renamed
 from phasebdd.model.validation.findings import Findings
+from phasebdd.records import record
 
 _PREFIXED = ("components", "blocks", "gates", "common_causes")
 
@@ -27,7 +28,7 @@ class Piece:
     """For each name with a prefix, the name in the file."""
 
 
-@dataclass(frozen=True)
+@record()
 class Scope:
     """An included file and all that it includes. `keys` are those of the `include`, in `findings`."""
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 from phasebdd.formats.tables.rows import Row
 from phasebdd.model.numbers.quantities import read_unit
+from phasebdd.records import record
 
 Knows: TypeAlias = Callable[[str], bool]
 """Says whether a heading, without its unit, is one that the caller looks for."""
@@ -28,7 +29,7 @@ _QUALIFIER = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@record()
 class Column:
     """The `heading` "MTBF (h)" has the `name` "MTBF" and the `unit` "h". Any of them may be empty."""
 

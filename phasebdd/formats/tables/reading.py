@@ -7,7 +7,6 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from phasebdd.errors import Fault, Location, ModelError
@@ -17,6 +16,7 @@ from phasebdd.formats.tables.totals import with_totals_marked
 from phasebdd.formats.text import decode
 from phasebdd.limits import checkpoint
 from phasebdd.model.text.wording import listed, quoted, some_of
+from phasebdd.records import record
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -24,7 +24,7 @@ _END = "\x03"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-@dataclass(frozen=True)
+@record()
 class Table:
     """Each row has a cell for each column. `omitted` are the rows that are hidden, struck out or totals."""
 

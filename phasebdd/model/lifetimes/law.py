@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from phasebdd.model.declarations import Amount, keys_of
 from phasebdd.model.numbers.values import Array, Number
+from phasebdd.records import record
 
 
 class LifeLaw(ABC):
@@ -76,7 +77,7 @@ class LifeLaw(ABC):
         return replace(self, **numbers)  # type: ignore[type-var]
 
 
-@dataclass(frozen=True)
+@record()
 class ProportionalHazard(LifeLaw):
     """A share of another law's hazard, such as a common cause leaves to its members."""
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul, sub, truediv
@@ -18,6 +18,7 @@ from phasebdd.model.numbers.quantities import Quantity, exact_share, parse_quant
 from phasebdd.model.numbers.values import Calculation, Parameter, Value
 from phasebdd.model.text.spelling import Speller
 from phasebdd.model.text.wording import quoted, tidy
+from phasebdd.records import record
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 40
@@ -35,7 +36,7 @@ _EXACT = {"add": add, "sub": sub, "mul": mul, "div": truediv}
 _SPELLINGS = {"ln": "log"}
 
 
-@dataclass(frozen=True)
+@record()
 class Arithmetic(Calculation):
     """A calculation that remembers its text, so that it is written back as it was typed."""
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Container, Iterator, Mapping
-from dataclasses import dataclass
 from functools import reduce
 from typing import Final
 
@@ -16,12 +15,13 @@ import numpy as np
 
 from phasebdd.model.numbers import unavailability
 from phasebdd.model.numbers.values import Calculation, Distribution, Number, Value
+from phasebdd.records import record
 
 MISSION_TIME: Final = Calculation("mission_time")
 _ANY_NUMBER = 1 << 62
 
 
-@dataclass(frozen=True)
+@record()
 class Function:
     """`arity` holds each number of arguments that the function takes, and `arity_text` says them."""
 

@@ -6,13 +6,13 @@ Arguments are floats or arrays, and broadcast. A bad one raises ValueError with 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
 from typing import Final, TypeAlias
 
 import numpy as np
 
 from phasebdd.model.numbers.requiring import require, require_not_negative, require_positive
 from phasebdd.model.numbers.values import Array, Number
+from phasebdd.records import record
 
 Arguments: TypeAlias = Mapping[str, Number]
 
@@ -66,7 +66,7 @@ def quantile(kind: str, arguments: Arguments, u: Array) -> Array:
         return np.asarray(_law(kind, arguments).quantile(u), dtype=np.float64)
 
 
-@dataclass(frozen=True)
+@record()
 class _Law:
     mean: Number
     quantile: Callable[[Array], Number]

@@ -10,6 +10,7 @@ import numpy as np
 from phasebdd.model.declarations import NOTHING, KeyPath
 from phasebdd.model.lifetimes.law import LifeLaw, ProportionalHazard
 from phasebdd.model.numbers.values import Number
+from phasebdd.records import record
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +70,7 @@ class Law:
             yield from [(prefix + "probability", law.shock)] * bool(prefix)
 
 
-@dataclass(frozen=True)
+@record()
 class Numbers:
     """Every number of a mission: a float, or a flat array with an entry for each of `size` variants."""
 

@@ -6,7 +6,6 @@ Each is arranged as a sum of positive terms, so that a small chance keeps its re
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from phasebdd.model.numbers.requiring import (
     require_probability,
 )
 from phasebdd.model.numbers.values import Array, Number
+from phasebdd.records import record
 
 _WORKING, _FAILED, _IN_REPAIR = range(3)
 _SERIES_TERMS = 22
@@ -86,7 +86,7 @@ def _schedule(interval: Array, first: Array, time: Array) -> tuple[Array, Array]
     return intervals, np.where(since_test > rounding, since_test, 0.0)
 
 
-@dataclass(frozen=True)
+@record()
 class _TestedPart:
     """A Markov chain over working, failed unnoticed and in repair. All fields have one shape."""
 

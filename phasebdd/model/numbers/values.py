@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from phasebdd.records import record
 
 Array: TypeAlias = NDArray[np.float64]
 Number: TypeAlias = float | Array
 """One number, or one for each variant that is evaluated at once."""
 
 
-@dataclass(frozen=True)
+@record()
 class Parameter:
     """A reference to one of the mission's named `parameters`."""
 
     name: str
 
 
-@dataclass(frozen=True)
+@record()
 class Calculation:
     """A function of other values, such as `mul` or `periodic_test`. `model.calculations` lists them."""
 
@@ -28,7 +29,7 @@ class Calculation:
     arguments: tuple[Value, ...] = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Distribution:
     """An uncertain value, which stands for its mean until it is sampled. `model.distributions` has the kinds.
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import numbers
 from collections.abc import Collection, Mapping
 from functools import cache
@@ -14,6 +13,7 @@ from phasebdd.model.declarations import KeyPath, keys_of
 from phasebdd.model.numbers.quantities import is_time_unit
 from phasebdd.model.text.wording import described, tidy
 from phasebdd.model.validation.findings import FAULTY, Findings
+from phasebdd.records import record
 
 T = TypeVar("T")
 
@@ -49,7 +49,7 @@ def as_flag(raw: object, path: KeyPath, findings: Findings) -> Any:
     return findings.add(path, f"true or false is needed, not {described(raw)}")
 
 
-@dataclasses.dataclass(frozen=True)
+@record()
 class Vocabulary:
     """The names that a model defines, which decide how its text is read."""
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
+from phasebdd.records import record
 from phasebdd.report.drawing.outline import Outline, Part
 from phasebdd.report.drawing.part_box import part_box
 from phasebdd.report.drawing.rows import broken_into_rows, row_width
@@ -21,7 +21,7 @@ _INDENT = 36
 """The width that a level of nesting is expected to take from the parts inside it."""
 
 
-@dataclass(frozen=True)
+@record()
 class _Block(Shape):
     """A shape that the path enters at its left edge and leaves at its right, at these heights."""
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from phasebdd.records import record
 from phasebdd.report.drawing.outline import Outline, Part
 from phasebdd.report.drawing.part_box import part_box
 from phasebdd.report.drawing.rows import broken_into_rows, row_width
@@ -38,7 +38,7 @@ _EVENTS = {
 }
 
 
-@dataclass(frozen=True)
+@record()
 class _Tree(Shape):
     """A shape that hangs from the point `stem` of its top edge."""
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from statistics import fmean
 
 from phasebdd.model.mission import Link, Network
+from phasebdd.records import record
 from phasebdd.report.drawing.svg import Shape, element, shortened, text, text_width, tooltip
 
 MOST_LINKS = 120
@@ -22,7 +22,7 @@ _HARM = {"label": 1, "node": 3, "hidden": 3, "twin": 9}
 _SAMPLES = [step / 20 for step in range(21)]
 
 
-@dataclass(frozen=True)
+@record()
 class _Box:
     centre: _Point
     width: float
@@ -37,7 +37,7 @@ class _Box:
         )
 
 
-@dataclass(frozen=True)
+@record()
 class _Arc:
     start: _Point
     control: _Point

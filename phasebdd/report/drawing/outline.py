@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias, TypeVar
 from phasebdd.model.expressions import Expression, Operator, all_of
 from phasebdd.model.items.dynamic_gate import KINDS, Kind
 from phasebdd.model.mission import DynamicGate, Mission, Network, Standby
+from phasebdd.records import record
 from phasebdd.report.naming import family_of
 
 T = TypeVar("T")
@@ -49,7 +50,7 @@ class Part:
         return self.name if self.copies == 1 else f"{family_of(self.name)} ×{self.copies:,}"
 
 
-@dataclass(frozen=True)
+@record()
 class Outline:
     """The top comes first, and each part before its operands."""
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+
+from phasebdd.records import record
 
 _WIDE_RANGE = 1000
 _MOST_DECADES = 7
 
 
-@dataclass(frozen=True)
+@record()
 class Scale:
     """An axis from its first tick to its last."""
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import unicodedata
-from dataclasses import dataclass
 from html import escape
 
+from phasebdd.records import record
 from phasebdd.report.terminal.text import safe
 
 Length = float | str
@@ -16,7 +16,7 @@ _MARGIN = 4
 _FIGURE_LINE = 14
 
 
-@dataclass(frozen=True)
+@record()
 class Shape:
     """Elements drawn inside a rectangle whose top left corner is the origin."""
 

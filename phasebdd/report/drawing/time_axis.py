@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from phasebdd.analysis.studies.curve import Span
+from phasebdd.records import record
 from phasebdd.report.drawing.scales import round_stride
 from phasebdd.report.drawing.svg import percent, text
 from phasebdd.report.terminal.text import number
@@ -24,7 +24,7 @@ _MARGIN = 20
 _MOST_LETTERS_CENTRED_AT_END = 5
 
 
-@dataclass(frozen=True)
+@record()
 class TimeAxis:
     """`moments` stand equally far apart. An axis that is to scale has only its two ends."""
 

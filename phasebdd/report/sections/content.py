@@ -9,6 +9,7 @@ from typing import ClassVar, TypeAlias, TypeVar
 
 from phasebdd.analysis.results.requirements import Verdict
 from phasebdd.model.numbers.values import Number
+from phasebdd.records import record
 from phasebdd.report.terminal.text import count, probability
 
 T = TypeVar("T")
@@ -19,7 +20,7 @@ _SMALLEST_DECIMAL = 1e-2
 _ADVICE = re.compile(r"[;,] [^;,.]*(?:\s'?--[a-z]|\bphasebdd [a-z]|'pip )[^;]*?(?=\.(?:\s|$)|;|$)")
 
 
-@dataclass(frozen=True)
+@record()
 class Paragraph:
     """`style` is empty, `aside`, `warning`, `omission` or `heading`."""
 
@@ -29,13 +30,13 @@ class Paragraph:
     anchors: Sequence[str] = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Bullets:
     kind: ClassVar[str] = "bullets"
     items: Sequence[str]
 
 
-@dataclass(frozen=True)
+@record()
 class Table:
     """A column's style is `name`, `text`, `code`, `number`, or for floats `risk` or `bar` (a share)."""
 
@@ -65,7 +66,7 @@ class Table:
         )
 
 
-@dataclass(frozen=True)
+@record()
 class Picture:
     """`svg` is markup, the only text that the template does not escape."""
 
@@ -78,7 +79,7 @@ class Picture:
     anchors: Sequence[str] = ()
 
 
-@dataclass(frozen=True)
+@record()
 class Gallery:
     """Pictures that stand side by side where they fit."""
 

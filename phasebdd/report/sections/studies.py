@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 from phasebdd import limits
@@ -12,6 +11,7 @@ from phasebdd.analysis.results.result import Probabilities, Result
 from phasebdd.analysis.subsystems import subsystem_probabilities
 from phasebdd.errors import LimitError, ModelError
 from phasebdd.model.mission import Mission
+from phasebdd.records import record
 from phasebdd.report.sections.content import Section
 from phasebdd.report.sections.cut_sets import add_cut_sets
 from phasebdd.report.sections.importance import add_budget, add_importance
@@ -22,7 +22,7 @@ _SECONDS_PER_STUDY = 20.0
 _SHARE_OF_TIME_LEFT = 0.25
 
 
-@dataclass(frozen=True)
+@record()
 class Study:
     """It is tried only up to a size, so that most reports do not depend on the machine's speed."""
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 from phasebdd.analysis.results.requirements import Verdict
 from phasebdd.analysis.results.result import Result
 from phasebdd.analysis.results.warnings import AT_MEANS, UNAVAILABILITY, ends_on_no_structure
 from phasebdd.model.mission import Mission
+from phasebdd.records import record
 from phasebdd.report.sections.content import DIGITS, Section, chance, odds
 from phasebdd.report.terminal.event_trees import end_state_rows
 from phasebdd.report.terminal.studies import told_apart
@@ -20,14 +20,14 @@ _MOST_END_STATES = 6
 _LONG_NUMBER = re.compile(r"(?<= )\d+\.\d{4,}(?:e[-+]?\d+)?")
 
 
-@dataclass(frozen=True)
+@record()
 class Figure:
     name: str
     value: str
     remark: str = ""
 
 
-@dataclass(frozen=True)
+@record()
 class Judgement:
     """The verdict on a requirement, for the figure itself or for its mean over the samples."""
 
@@ -36,7 +36,7 @@ class Judgement:
     reason: str
 
 
-@dataclass(frozen=True)
+@record()
 class Opening:
     """`tone` is `met`, `missed` or `doubtful`, or empty if there is no requirement."""
 

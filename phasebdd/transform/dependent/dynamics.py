@@ -17,6 +17,7 @@ import numpy as np
 from phasebdd.engine.graph import Graph, negation
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Number
+from phasebdd.records import record
 
 Quantity: TypeAlias = Callable[[Numbers, str], Number]
 """A number of the mission, in the phase of that name."""
@@ -48,7 +49,7 @@ class RateFactor(NamedTuple):
     phases: Phases = None
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Timed:
     """Happens at `rate`, times its factors, while `when` holds."""
 
@@ -61,7 +62,7 @@ class Timed:
     """Whether it is a failure by wear-out. `rate` is then the pace at which the life ages."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Immediate:
     """Happens as soon as `when` holds, which its effect must end; the one of lowest `priority` first.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,6 +17,7 @@ from phasebdd.markov.walks import Walk, follow
 from phasebdd.model.numbers.resolved import Numbers
 from phasebdd.model.numbers.values import Array
 from phasebdd.model.text.wording import quoted, some_of
+from phasebdd.records import record
 from phasebdd.transform.ageing import Ageing, hazard_of
 from phasebdd.transform.dependent.components import declare_source
 from phasebdd.transform.dependent.dynamics import Rules
@@ -243,14 +244,14 @@ def _entry(variant: int, number: float | Array) -> float:
     return float(np.ravel(number)[variant if np.size(number) > 1 else 0])
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class GroupOutput:
     source: DependentGroup
     place: int
     recovers: bool = True
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class GroupLifetime(Lifetime):
     """A group with one output that never recovers is a super-component like any other."""
 

@@ -8,7 +8,6 @@ longer matter end, and when there are more histories than states, the states tak
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from phasebdd.engine.graph import TRUE, Graph, negation
 from phasebdd.limits import checkpoint
 from phasebdd.markov.uniformisation import ChainTooLargeError
 from phasebdd.markov.walks import Observation
+from phasebdd.records import record
 from phasebdd.transform.timeline import Partition
 
 MOST_SPLITS = 200_000
@@ -37,7 +37,7 @@ class Split(NamedTuple):
     child: int
 
 
-@dataclass(frozen=True)
+@record()
 class Watcher:
     """How a group is read. Checks are known by their places in the partition."""
 

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count
 
 from phasebdd.engine.graph import FALSE, TRUE, Graph
 from phasebdd.limits import checkpoint
 from phasebdd.model.expressions import Expression
 from phasebdd.model.mission import Link, Network
+from phasebdd.records import record
 from phasebdd.transform.networks.ordering import node_order
 
 _CUT, _JOINED = -1, -2
@@ -81,7 +81,7 @@ def _in_order(links: Sequence[Link], source: str) -> Iterator[str | Link]:
         yield from (link for _, link in sorted(ranked, key=lambda pair: pair[0]))
 
 
-@dataclass(frozen=True)
+@record()
 class _Step:
     """One decision, in terms of slots. A node holds a slot while it is in the frontier.
 

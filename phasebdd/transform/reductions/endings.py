@@ -7,12 +7,12 @@ it. A row of variables picks the ending: the first to be false names it, and the
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from phasebdd.engine.bdd.diagram import Table
 from phasebdd.engine.graph import TRUE, Graph, negation
+from phasebdd.records import record
 from phasebdd.transform.ageing import Ageing, hazard_of
 from phasebdd.transform.reductions.counting import PoolCounter
 from phasebdd.transform.reductions.pools import Pooled
@@ -20,7 +20,7 @@ from phasebdd.transform.sources import Lifetime
 from phasebdd.transform.timeline import Partition
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class EndingVariable(Lifetime):
     """Fails with the chance of one ending, given that the subsystem has none of the earlier ones."""
 

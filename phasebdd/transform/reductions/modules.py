@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +14,7 @@ from phasebdd.engine.graph import AND, FALSE, VARIABLE, VOTE, Graph, is_negated,
 from phasebdd.engine.modules import isolate_modules
 from phasebdd.engine.queries import FALLS, RISES, trends
 from phasebdd.limits import checkpoint
+from phasebdd.records import record
 from phasebdd.transform.ageing import Ageing, chances, hazard_of
 from phasebdd.transform.context import BuildContext
 from phasebdd.transform.sources import Lifetime, Output
@@ -28,7 +28,7 @@ _LEAST_SAFE_DIFFERENCE = 1e-4
 _LEAST_VOTERS_WORTH_COUNTING = 32
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class SeriesLife(Lifetime):
     """Lasts while all its members do."""
 
@@ -66,7 +66,7 @@ class ModuleStructure:
         return self._context.compile(graph, [graph.all_of((before, negation(after))), after], variable_groups)
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class ModuleLife(Lifetime):
     """Lasts while its members satisfy a coherent structure. Each interval is a column of one traversal."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -23,6 +22,7 @@ from phasebdd.engine.graph import (
     node_of,
 )
 from phasebdd.limits import checkpoint
+from phasebdd.records import record
 from phasebdd.transform.context import BuildContext
 from phasebdd.transform.reductions.questions import Questions
 from phasebdd.transform.reductions.subsystems import Subsystem
@@ -41,7 +41,7 @@ _MOST_READ_AT_END = 30
 _MOST_ENDINGS = 64
 
 
-@dataclass(frozen=True)
+@record()
 class Pool:
     """`size` lives that are alike and interchangeable. From `cap` failures on, more make no difference."""
 
@@ -51,7 +51,7 @@ class Pool:
     cap: int
 
 
-@dataclass(frozen=True)
+@record()
 class Endings:
     """The states in groups that the alternative structures, which read `nodes`, cannot tell apart."""
 
@@ -63,7 +63,7 @@ class Endings:
     """The flattened states ending by ending, and where each ending starts among them."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Pooled:
     """A state is the number of failures in each pool."""
 

@@ -8,18 +8,18 @@ combine by sums of products alone.
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from phasebdd.engine.bdd.diagram import Table
+from phasebdd.records import record
 from phasebdd.transform.timeline import Timeline
 
 MOST_SEGMENTS = 5
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Questions:
     """Of each of `checks`, given those before it on its path: whether it holds, and whether its abort would.
 
