@@ -87,7 +87,7 @@ def _jobs(findings: Findings, setting: Setting) -> None:
     trial = seconds_afresh(setting, pipeline(stations, 20), 3)
     size = round(stations * min(seconds / trial, 20)) if trial > 0 else stations
     # A long pipeline is decomposed, and then takes far less than the trial foretold. A spacecraft does not.
-    craft = MEMBERS["spacecraft-s" if setting.quick else "spacecraft-xl"]()
+    craft = MEMBERS["spacecraft-s" if setting.quick else "spacecraft-l"]()
     for kind, document in (("pipelines", pipeline(size, 20)), ("spacecraft", craft)):
         one, two = _batch_of(setting, f"jobs-{kind}", _alike(document, count), (1, 2))
         for work, done in (("one job", one), ("two jobs", two)):
