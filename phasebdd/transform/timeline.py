@@ -1,4 +1,4 @@
-"""The checks at which a mission is checked, and the intervals into which they cut a life."""
+"""A mission's checks, and the intervals into which they cut a life."""
 
 from __future__ import annotations
 

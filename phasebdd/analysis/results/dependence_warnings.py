@@ -25,14 +25,14 @@ def dependence_warnings(mission: Mission) -> Iterator[str]:
         yield FOUND_AT_ONCE
     if any(component.test is not None for component in mission.components.values()):
         yield BETWEEN_CHECKS
+    topology = Topology.of(mission)
     for phase in phases:
         idle = [name for name, group in groups.items() if not group.active_in(phase.name)]
-        if idle and (read := [name for name in names_read(Topology.of(mission), phase) if name in idle]):
+        if idle and (read := [name for name in names_read(topology, phase) if name in idle]):
             yield (
                 f"Phase {quoted(phase.name)} reads {_some(read)}, of which no unit is active then, so "
                 "that cannot fail it."
             )
-    topology = Topology.of(mission)
     in_units = topology.beneath(groups)
     outside = reachable(top_events(mission), lambda name: () if name in groups else topology.inputs(name))
     if shared := [
@@ -43,12 +43,11 @@ def dependence_warnings(mission: Mission) -> Iterator[str]:
             f"{'is' if len(shared) == 1 else 'are'} read elsewhere too, which wakes nothing. "
             "That is optimistic for a shared bus: give it 'dormancy: 1'."
         )
-    yield from _race_warnings(mission)
+    yield from _race_warnings(mission, topology)
 
 
-def _race_warnings(mission: Mission) -> list[str]:
+def _race_warnings(mission: Mission, topology: Topology) -> list[str]:
     """At most one warning about dependents, and one about spare gates."""
-    topology = Topology.of(mission)
     if not topology.dynamic:
         return []
     warnings = []

@@ -36,11 +36,11 @@ def step_of(check_time: CheckTime) -> str:
 def gate_titles(mission: Mission, system: EquivalentSystem) -> dict[int, Title]:
     """By the literal of the failure. The graph is hash-consed, so building a gate again finds it."""
     titles = {negation(system.outcomes.mission): Title("mission-fails", "the mission fails")}
-    structures = Structures(mission)
+    structures, topology = Structures(mission), Topology.of(mission)
     for check_time, working in zip(system.timeline.check_times, _working(mission, system), strict=True):
         checkpoint()
         phase, when = check_time.phase, f"at the end of {check_time.phase.name}{step_of(check_time)}"
-        names = names_read(Topology.of(mission), phase)
+        names = names_read(topology, phase)
         roots = [structures.works(name, phase) for name in names]
         literals = structures.graph.copy_into(system.graph, roots, working.__getitem__)
         for name, literal in zip(names, literals, strict=True):

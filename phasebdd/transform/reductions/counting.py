@@ -55,9 +55,7 @@ class _Walk:
         self._subsystems, self._questions, self._ageing = subsystems, questions, ageing
         self._pools = subsystems[0].pools
         self._rows = {time: row for row, time in enumerate(questions.check_times)}
-        self._in_time = [
-            i.check_times[-1] for i in ageing.timeline.partition(questions.check_times).intervals
-        ]
+        self._in_time = ageing.timeline.partition(questions.check_times).ends.tolist()
         # Subsystems and columns share the last axis, so that every step is a few long array operations.
         self._hazards = np.zeros((len(self._pools), len(self._rows), len(subsystems), ageing.columns))
         self._renewed = np.zeros(self._hazards.shape[:3], bool)
@@ -72,10 +70,8 @@ class _Walk:
         self._row_at = np.stack([subsystem.row_at for subsystem in subsystems], axis=1) + first_rows
 
     def by_check(self) -> Table:
-        questions, places = (
-            self._questions,
-            {check: place for place, check in enumerate(self._questions.checks)},
-        )
+        questions = self._questions
+        places = {check: place for place, check in enumerate(questions.checks)}
         table = np.zeros((4 if questions.escapes else 2, len(places), *self._hazards.shape[2:]))
         for path in map(set, questions.paths):
             mass = self._start()
